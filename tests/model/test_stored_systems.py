@@ -1,0 +1,54 @@
+"""Models that release 0.1 stored give the results that it gave."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import oasis
+
+STORED = Path(__file__).parents[1] / "stored" / "systems-1"
+MODELS = sorted(path.parent.name for path in STORED.glob("*/model.json"))
+PHRASES = ["dim the kitchen to forty", "dim the kitchen", "dim to forty", "the kitchen", "forty two"]
+WORDS = ["dim", "the", "kitchen", "to", "forty"]
+
+
+def results_of(model, speech):
+    noisy = speech + np.random.default_rng(0).normal(0, 0.002, len(speech)).astype(np.float32)
+    cases = {
+        "phrases": (oasis.Grammar.from_phrases(PHRASES), speech),
+        "noisy": (oasis.Grammar.from_phrases(PHRASES), noisy),
+        "words": (oasis.Grammar.from_phrases(WORDS), speech[-14000:]),
+        "phones": (oasis.Phones(), speech),
+    }
+    results = {}
+    for name, (grammar, samples) in cases.items():
+        result = oasis.Recognizer(grammar, model=model, threshold=0).recognize(samples, 16000)
+        results[name] = {
+            "text": result.text,
+            "times": [time for word in result.words for time in (word.start, word.end)],
+            "confidences": [result.confidence, *(word.confidence for word in result.words)],
+        }
+    return results
+
+
+def assert_as_recorded(name, model, speech):
+    recorded = json.loads((STORED / "results.json").read_text())[name]
+    for case, result in results_of(model, speech).items():
+        assert (result["text"], result["times"]) == (recorded[case]["text"], recorded[case]["times"]), case
+        # Processors round matrix products differently.
+        np.testing.assert_allclose(result["confidences"], recorded[case]["confidences"], atol=2e-3, err_msg=case)
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_it_gives_the_recorded_results_and_again_once_saved(name, speech, tmp_path):
+    model = oasis.Model.load(STORED / name)
+    assert_as_recorded(name, model, speech)
+    model.save(tmp_path)
+    assert_as_recorded(name, oasis.Model.load(tmp_path), speech)
+
+
+def test_every_system_of_that_release_is_there():
+    promised = (STORED.parents[1] / "promised.txt").read_text(encoding="utf-8").splitlines()
+    assert len({f"system {name}" for name in MODELS} & set(promised)) == 12
