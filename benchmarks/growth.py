@@ -18,7 +18,7 @@ from pathlib import Path
 
 import oasis
 from oasis import audio
-from oasis._files import bundled
+from oasis._support.files import bundled
 from oasis.language import Grammar
 from oasis.language.pronunciation.dictionary import PackedDictionary
 from oasis.language.pronunciation.english import DICTIONARY_FILE

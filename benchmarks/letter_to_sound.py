@@ -11,7 +11,7 @@ import tempfile
 import time
 from collections.abc import Callable
 
-from oasis._files import bundled
+from oasis._support.files import bundled
 from oasis.evaluation.error_rates import edit_distance
 from oasis.language.pronunciation import Lexicon, Variants
 from oasis.language.pronunciation.dictionary import PackedDictionary

@@ -9,11 +9,11 @@ from dataclasses import replace
 from _sets import EXTRA_WORDS, SETS, clips, language, print_row
 
 import oasis
-from oasis._task import Task
 from oasis.corpus import Clip
 from oasis.evaluation.error_rates import ErrorRates
 from oasis.features.streaming import RATE
-from oasis.variants import varied
+from oasis.model.variants import varied
+from oasis.recognizer.task import Task
 
 
 def exactly(task: Task, clip: Clip) -> oasis.Result:

@@ -13,8 +13,9 @@ from _sets import EXTRA_WORDS, SETS, clips, language, print_row
 import oasis
 from oasis.evaluation.error_rates import ErrorRates, align, words_of
 from oasis.features.streaming import RATE
-from oasis.training.calibrating import attempts
-from oasis.training.practice import Cut, RandomGrammars
+from oasis.training.tuning.calibration import attempts
+from oasis.training.tuning.random_grammars import RandomGrammars
+from oasis.training.tuning.simulated_speech import Cut
 
 BINS = 10
 

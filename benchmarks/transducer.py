@@ -12,7 +12,7 @@ import time
 from itertools import product
 from pathlib import Path
 
-from oasis._files import bundled
+from oasis._support.files import bundled
 from oasis.language import Transducer
 from oasis.language.pronunciation.dictionary import PackedDictionary
 from oasis.language.pronunciation.english import DICTIONARY_FILE

@@ -2,17 +2,17 @@
 
 from typing import TYPE_CHECKING
 
-from oasis._lazy import exports
+from oasis._support.lazy import exports
 from oasis.errors import AudioError, CorpusError, GrammarError, LexiconError, ModelError, OasisError, UsageError
 
 if TYPE_CHECKING:
-    from oasis._task import Phones
     from oasis.alignment.aligner import Aligner
     from oasis.alignment.records import AlignedWord, Alignment, Doubt, Phone
-    from oasis.catalogue.names import plugin
     from oasis.language.grammar import Grammar
     from oasis.model import Model
+    from oasis.model.catalogue.names import plugin
     from oasis.recognizer import Recognizer
+    from oasis.recognizer.task import Phones
     from oasis.results import Alternative, Result, Word
 
 __version__ = "0.1.0"
@@ -41,10 +41,10 @@ __all__ = [
 __getattr__ = exports(
     __name__,
     {
-        "_task": ["Phones"],
+        "recognizer.task": ["Phones"],
         "alignment.aligner": ["Aligner"],
         "alignment.records": ["AlignedWord", "Alignment", "Doubt", "Phone"],
-        "catalogue.names": ["plugin"],
+        "model.catalogue.names": ["plugin"],
         "language.grammar": ["Grammar"],
         "model": ["Model"],
         "recognizer": ["Recognizer"],

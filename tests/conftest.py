@@ -5,7 +5,13 @@ from pathlib import Path
 
 import pytest
 
+from oasis import cli
 from oasis.audio import load
+from oasis.corpus import read_corpus
+from oasis.language.pronunciation import Lexicon
+from oasis.training import pipeline
+from oasis.training.recipes import hmm
+from tests.tones import WORDS, write_tones
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
@@ -41,3 +47,55 @@ def command():
         return subprocess.run(line, capture_output=True, text=True, check=False, **options)
 
     return run
+
+
+@pytest.fixture(scope="session")
+def tones(tmp_path_factory):
+    return write_tones(tmp_path_factory.mktemp("training"), [f"s{at}" for at in range(8)])
+
+
+@pytest.fixture(scope="session")
+def other_tones(tmp_path_factory):
+    return write_tones(tmp_path_factory.mktemp("test"), ["ann", "bob"])
+
+
+@pytest.fixture(scope="session")
+def tone_clips(other_tones):
+    return read_corpus(other_tones)
+
+
+@pytest.fixture(scope="session")
+def tone_grammar(tmp_path_factory):
+    path = tmp_path_factory.mktemp("grammar") / "tones.gram"
+    path.write_text(f"#JSGF V1.0;\ngrammar tones;\npublic <word> = {' | '.join(WORDS)};\n")
+    return path
+
+
+@pytest.fixture(scope="session")
+def work(tmp_path_factory):
+    """Shared, so that the tones are aligned once."""
+    return tmp_path_factory.mktemp("work")
+
+
+@pytest.fixture(scope="session")
+def tone_hmm(tones, work, tmp_path_factory):
+    """The folder of a trained model."""
+    folder, settings = tmp_path_factory.mktemp("models") / "hmm", hmm.Settings(gaussians=2, passes=2)
+    pipeline.train([tones], "hmm", lexicon=Lexicon.letters(), settings=settings, work=work).save(folder)
+    return folder
+
+
+@pytest.fixture
+def run(monkeypatch, capsys, caplog):
+    """Runs `oasis` in this process, which saves the start-up. Returns the status, the output and the messages."""
+
+    def running(*arguments):
+        monkeypatch.setattr("sys.argv", ["oasis", *map(str, arguments)])
+        logger = cli.logging.getLogger("oasis")
+        monkeypatch.setattr(logger, "handlers", [])
+        caplog.set_level("INFO", "oasis")  # and so put back afterwards
+        with pytest.raises(SystemExit) as stopped:
+            cli.main()
+        return stopped.value.code, *capsys.readouterr()
+
+    return running

@@ -10,9 +10,9 @@ import pytest
 import typer
 
 import oasis
-from oasis.catalogue import names
 from oasis.cli import _application
 from oasis.language import Transducer
+from oasis.model.catalogue import names
 from oasis.training.recipes import systems
 
 HERE = Path(__file__).parent
@@ -57,7 +57,7 @@ def offered():
                 yield from arguments(name, value)
     yield from options("$ oasis", typer.main.get_command(_application([])))
     yield from (f"system {system}" for system in systems())
-    for part in names._HOMES:  # models store these names and fields
+    for part in names.PARTS:  # models store these names and fields
         yield f"part {part}"
         yield from (f"part {part}.{field.name}" for field in dataclasses.fields(names.find(part)) if field.init)
 

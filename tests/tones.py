@@ -1,8 +1,10 @@
 """A language whose letters are tones, and a model that hears them, so that every true time is known."""
 
+import json
 from dataclasses import dataclass
 
 import numpy as np
+import soundfile
 
 from oasis.features.spectra import mel_filters, mel_power
 from oasis.language.pronunciation import Lexicon
@@ -10,10 +12,11 @@ from oasis.model import Model
 from oasis.search import Product, Search
 from oasis.search.topology import LeftToRight
 from oasis.sources import Fusion
-from oasis.sources.tables import Segmentation
+from oasis.sources.tables.segmentation import Segmentation
 
 RATE = 16000
 LETTERS = "abcdefgh"
+WORDS = ["abc", "cab", "bad", "dab", "cdb", "acd"]
 SECONDS_OF_A_LETTER = 0.08
 _BANDS = np.arange(8, 40, 4)
 _HERTZ = dict(zip(LETTERS, mel_filters().argmax(axis=0)[_BANDS] * RATE / 512, strict=True))
@@ -64,3 +67,16 @@ def sounded(*parts, rate=RATE):
             now += part
     samples = np.concatenate(pieces)
     return np.float32(samples + np.random.default_rng(0).normal(0, 1e-3, len(samples))), words
+
+
+def write_tones(folder, speakers, repeats=1):
+    """Each speaker says each word, as synthesised tones in a little noise. Returns the manifest."""
+    rng, rows = np.random.default_rng(len(speakers)), []
+    for speaker in speakers:
+        for take, word in enumerate(WORDS * repeats):
+            samples = sounded(rng.uniform(0.1, 0.2), word, rng.uniform(0.1, 0.2))[0]
+            name = f"{speaker}-{take}.wav"
+            soundfile.write(folder / name, samples + rng.normal(0, 0.003, len(samples)), RATE)
+            rows.append({"audio_filepath": name, "text": word, "speaker": speaker})
+    (folder / "clips.jsonl").write_text("".join(json.dumps(row) + "\n" for row in rows))
+    return folder / "clips.jsonl"

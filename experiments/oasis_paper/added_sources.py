@@ -5,12 +5,12 @@ from pathlib import Path
 
 from experiments.oasis_paper.common import Setup, markdown, paired
 from oasis import Grammar, Recognizer
-from oasis.catalogue.calls import make
-from oasis.catalogue.names import import_plugins
 from oasis.corpus import read_corpus
 from oasis.evaluation.comparison import compare
+from oasis.model.catalogue.calls import make
+from oasis.model.catalogue.names import import_plugins
 from oasis.training.learning_sources import fit_source
-from oasis.training.tuning import tune
+from oasis.training.tuning.exponents import tune
 
 _EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
 _CLIPS, _TRIES = 160, 48

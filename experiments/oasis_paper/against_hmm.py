@@ -12,12 +12,12 @@ from oasis.evaluation.error_rates import Rate
 from oasis.features.mfcc import Mfcc
 from oasis.features.streaming import RATE
 from oasis.search.topology import in_units
+from oasis.training.align.model_alignment import best_path
+from oasis.training.classifiers.segment_examples import features_of
 from oasis.training.hmm.baum_welch import Hmm, Transcribed, reestimate, self_loops_of
 from oasis.training.hmm.mixtures import fit_mixtures
 from oasis.training.hmm.monophones import chain_of, even_states
-from oasis.training.model_alignment import best_path
 from oasis.training.recipes.segmental import Settings
-from oasis.training.segments import features_of
 
 _STATES = 3
 _GAUSSIANS = {"english": 15, "languages": 2}  # fewer where there is a twentieth of the data

@@ -15,10 +15,10 @@ from oasis.features.bark import BANDS, HOP, BarkBands, Normaliser
 from oasis.features.normalisers import OfflineMeanDeviation, Rasta, RunningMeanDeviation
 from oasis.features.segments import SegmentFeatures
 from oasis.features.streaming import RATE
-from oasis.training.classifiers import MixtureClassifier
-from oasis.training.perceptrons import Labelled
+from oasis.training.classifiers.estimators import MixtureClassifier
+from oasis.training.classifiers.perceptrons import Labelled
+from oasis.training.classifiers.segment_examples import features_of, joined
 from oasis.training.recipes.segmental import Settings, phone_classifier
-from oasis.training.segments import features_of, joined
 from oasis.training.workspace import Workspace
 
 _BASELINE = SegmentFeatures(duration=False, observation=None, detectors=False)

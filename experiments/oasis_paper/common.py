@@ -13,8 +13,9 @@ from oasis.evaluation.comparison.tables import described
 from oasis.evaluation.error_rates import Rate
 from oasis.evaluation.statistics import by_speaker, difference, estimate, paired_p_value
 from oasis.language.pronunciation import Lexicon
-from oasis.training.data import TrainingData, prepare
-from oasis.training.recordings import telephone_band
+from oasis.training.data.recordings import telephone_band
+from oasis.training.data.records import TrainingData
+from oasis.training.preparation import prepare
 from oasis.training.workspace import Workspace
 
 ENGLISH = "accented", "an4", "commands", "noise", "read"

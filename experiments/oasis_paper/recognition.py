@@ -13,13 +13,13 @@ from oasis.features.streaming import RATE
 from oasis.language.phone_loop import PhoneLoop
 from oasis.sources import Fusion, Source
 from oasis.sources.anti_phone import AntiPhoneClassifier
-from oasis.sources.networks import FeatureNetwork
-from oasis.sources.tables import ANTI_PHONE
+from oasis.sources.classifiers.networks import FeatureNetwork
+from oasis.sources.tables.builder import ANTI_PHONE
+from oasis.training.classifiers.segment_examples import joined, segment_examples
+from oasis.training.classifiers.segmentations import fit_frame_boundaries, fit_replicator
+from oasis.training.data.recordings import balanced
 from oasis.training.recipes.segmental import Settings
-from oasis.training.recordings import balanced
-from oasis.training.segmentations import fit_frame_boundaries, fit_replicator
-from oasis.training.segments import joined, segment_examples
-from oasis.training.tuning import tune
+from oasis.training.tuning.exponents import tune
 
 _INSERTIONS = 10, 12  # percent
 _HOURS = 0.8  # for the two other ways to score a segmentation

@@ -6,8 +6,8 @@ from experiments.oasis_paper.common import Setup, markdown
 from oasis import Grammar
 from oasis.evaluation.error_rates import edit_distance, words_of
 from oasis.features.streaming import RATE
+from oasis.model.variants import strategies as parts
 from oasis.search import BestFirst, DepthFirst, MultiStack, Search
-from oasis.variants import strategies as parts
 
 _PRUNING = ["none", "Beam(20)", "Beam(10)", "Beam(5)", "StackSize(50)", "StackSize(15)", "StackSize(5)"]
 _PRUNING += ["SegmentFloor(-15)", "SegmentFloor(-10)", "ShrinkingStacks(100, 15)", "ShrinkingStacks(30, 5)"]

@@ -10,11 +10,11 @@ from experiments.other_papers.common import Setup
 from oasis.evaluation.error_rates import Edits, Rate, align, count_edits, phones_of
 from oasis.features.streaming import RATE
 from oasis.language.phone_loop import PhoneLoop, PhoneNgram
+from oasis.papers.antal import recipe
+from oasis.papers.common.aligned_frames import AlignedFrames
 from oasis.search import Beam, Search, Table
-from oasis.sources.tables import Tabulator
-from oasis.training.aligned_frames import AlignedFrames
+from oasis.sources.tables.builder import Tabulator
 from oasis.training.hmm.mixtures import fit_mixtures
-from oasis.training.recipes import gmm_duration
 
 _HOURS = 2.0
 _ROWS: dict[str, dict[str, Any]] = {
@@ -28,16 +28,14 @@ _ROWS: dict[str, dict[str, Any]] = {
 
 def durations(setup: Setup) -> str:
     data, clips = setup.corpus("read"), setup.clips("dev/read")
-    settings = gmm_duration.Settings(
-        durations="implicit", hours=_HOURS * setup.scale, degraded=False, follow_matrix=False
-    )
+    settings = recipe.Settings(durations="implicit", hours=_HOURS * setup.scale, degraded=False, follow_matrix=False)
     corpus = AlignedFrames.for_training(data, settings)
     mixtures = fit_mixtures(corpus.frames, corpus.frame_units, corpus.n_units, settings.gaussians)
     recordings = [settings.front_end.begin().push(clip.samples(RATE), True) for clip in clips]
     no_repeats = np.diag([0, *[-np.inf] * (corpus.n_units - 1)])  # or a phone could be cut in two at no cost
     edits: dict[str, list[Edits]] = {}
     for name, changes in _ROWS.items():
-        model = gmm_duration.model_of(data, corpus, mixtures, replace(settings, **changes))
+        model = recipe.model_of(data, corpus, mixtures, replace(settings, **changes))
         allowed = no_repeats + (0 if model.phone_ngram is None else model.phone_ngram.log_probabilities)
         decoder, edits[name] = model.decoder(PhoneLoop(model.units, PhoneNgram(allowed))), []
         for clip, frames in zip(clips, recordings, strict=True):

@@ -15,7 +15,8 @@ from oasis.evaluation.error_rates import Rate, edit_distance, words_of
 from oasis.features.streaming import RATE
 from oasis.language.pronunciation import Lexicon
 from oasis.search import Decoder, Search, Table
-from oasis.training.data import Aligned, TrainingData, prepare
+from oasis.training.data.records import Aligned, TrainingData
+from oasis.training.preparation import prepare
 from oasis.training.recipes import recipe_for
 from oasis.training.workspace import Workspace
 

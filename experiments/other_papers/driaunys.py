@@ -6,12 +6,13 @@ from experiments.oasis_paper.common import markdown
 from experiments.other_papers.common import Setup, folds_of, pooled
 from oasis.evaluation.comparison.tables import described
 from oasis.evaluation.statistics import difference
-from oasis.sources.templates import Part, averages_over, part_of
-from oasis.training.aligned_frames import AlignedFrames
-from oasis.training.averaged_templates import fit_templates
-from oasis.training.perceptrons import Labelled
-from oasis.training.recipes import templates
-from oasis.training.recordings import balanced
+from oasis.papers.common.aligned_frames import AlignedFrames
+from oasis.papers.common.moments import averages_over
+from oasis.papers.driaunys import recipe
+from oasis.papers.driaunys.templates import Part, part_of
+from oasis.papers.driaunys.training import fit_templates
+from oasis.training.classifiers.perceptrons import Labelled
+from oasis.training.data.recordings import balanced
 
 _HOURS = 1.5
 _LEAST_EXAMPLES = 150  # a covariance of 39 features needs them
@@ -28,7 +29,7 @@ _CLASSES = {
 def parts(setup: Setup) -> str:
     data = setup.corpus("an4", "commands")
     utterances = balanced([*data.training, *data.aside], _HOURS * setup.scale, np.random.default_rng(0))
-    corpus = AlignedFrames.of(data, utterances, templates.Settings(degraded=False))
+    corpus = AlignedFrames.of(data, utterances, recipe.Settings(degraded=False))
     kept = (corpus.units > 0) & (np.bincount(corpus.units)[corpus.units] >= _LEAST_EXAMPLES)
     units, labels = np.unique(corpus.units[kept], return_inverse=True)
     speakers = np.array([utterance.speaker for utterance in utterances])[corpus.utterances[kept]]

@@ -9,12 +9,14 @@ from experiments.other_papers.common import Setup, accuracy, only, tables, train
 from oasis import Grammar, Model
 from oasis.corpus import Clip
 from oasis.evaluation.error_rates import Rate
-from oasis.features.homomorphic import Formants, MelCepstra, RealCepstra
-from oasis.features.linear_prediction import LinearPrediction, PerceptualLinearPrediction
-from oasis.features.short_time import LogEnergy, ShortTime, ZeroCrossings
 from oasis.language.pronunciation import Lexicon
+from oasis.papers.common.linear_prediction import LinearPrediction
+from oasis.papers.common.mel_cepstra import MelCepstra
+from oasis.papers.common.short_time import LogEnergy, ShortTime, ZeroCrossings
+from oasis.papers.dumitru.homomorphic import Formants, RealCepstra
+from oasis.papers.dumitru.plp import PerceptualLinearPrediction
 from oasis.search import Beam, Product, Search
-from oasis.training.data import TrainingData
+from oasis.training.data.records import TrainingData
 
 MFCC_D_A = ShortTime((MelCepstra(),))
 _MFCC_0, _PLP = MelCepstra(zeroth=True), ShortTime((PerceptualLinearPrediction(),), 0)

@@ -12,9 +12,9 @@ from oasis import Model
 from oasis.corpus import Clip
 from oasis.evaluation.error_rates import Rate
 from oasis.features.streaming import RATE
-from oasis.fusing import fused
+from oasis.model.fusing import fused
 from oasis.search import Product
-from oasis.training.recordings import balanced
+from oasis.training.data.recordings import balanced
 
 _HOURS = 0.7
 _WEIGHTS = 0.1, 0.3, 0.9

@@ -17,15 +17,16 @@ from experiments.other_papers.common import Setup, folds_of, pooled
 from experiments.other_papers.dumitru import MFCC_D_A
 from oasis.evaluation.comparison.tables import described
 from oasis.evaluation.statistics import difference, estimate
-from oasis.features.homomorphic import Formants
-from oasis.features.short_time import ShortTime
-from oasis.sources.fuzzy_hmm import FuzzyHmm
-from oasis.sources.templates import averages_over, part_of
-from oasis.training.aligned_frames import AlignedFrames, FrameSettings
-from oasis.training.fuzzy_perceptrons import Fuzziness, fit_fuzzy_perceptron
-from oasis.training.kohonen_maps import Lattice, fit_map
-from oasis.training.perceptrons import Labelled
-from oasis.training.states import fit_states
+from oasis.papers.common.aligned_frames import AlignedFrames, FrameSettings
+from oasis.papers.common.moments import averages_over
+from oasis.papers.common.short_time import ShortTime
+from oasis.papers.driaunys.templates import part_of
+from oasis.papers.dumitru.fuzzy_hmm import FuzzyHmm
+from oasis.papers.dumitru.homomorphic import Formants
+from oasis.papers.dumitru.training.fuzzy_perceptron import Fuzziness, fit_fuzzy_perceptron
+from oasis.papers.dumitru.training.kohonen import Lattice, fit_map
+from oasis.papers.dumitru.training.states import fit_states
+from oasis.training.classifiers.perceptrons import Labelled
 
 _VOWELS = "AA", "EH", "IY", "OW", "UW"
 _STATES = 5

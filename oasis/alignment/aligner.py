@@ -11,16 +11,16 @@ from itertools import pairwise
 import numpy as np
 
 from oasis import audio as audio_files
-from oasis._task import Phones, Task
 from oasis.alignment.anchors import Anchor, anchors
+from oasis.alignment.chunk import Placed, Stretch
 from oasis.alignment.doubts import confidences, doubts_in
 from oasis.alignment.records import AlignedWord, Alignment, Phone
-from oasis.alignment.stretch import Placed, Stretch
-from oasis.alignment.tape import Tape
+from oasis.alignment.score_cache import Tape
 from oasis.errors import LexiconError, UsageError
 from oasis.features.streaming import RATE
 from oasis.language.transcript import Spellings
 from oasis.model import DEFAULT_MODEL, Model
+from oasis.recognizer.task import Phones, Task
 from oasis.search import Solution
 from oasis.search.topology import in_units
 

@@ -7,7 +7,7 @@ from itertools import takewhile
 from pathlib import Path
 from typing import NamedTuple
 
-from oasis._text import read_text
+from oasis._support.text import read_text
 from oasis.alignment.aligner import Aligner
 from oasis.alignment.records import SUFFIXES, Alignment
 from oasis.audio import SUFFIXES as AUDIO_SUFFIXES

@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any, Literal
 
-from oasis._files import write_text
+from oasis._support.files import write_text
 from oasis.errors import UsageError
 
 SUFFIXES = (".textgrid", ".json")
@@ -55,12 +55,22 @@ class Alignment:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a .TextGrid or a .json file."""
-        from oasis.alignment.textgrid import write_textgrid
-
         path = Path(path)
         if path.suffix.lower() not in SUFFIXES:
             raise UsageError(f"{path}: an alignment is saved as .TextGrid or .json")
         if path.suffix.lower() == ".json":
             write_text(path, json.dumps(self.as_dict()) + "\n")
         else:
-            write_textgrid(self, path)
+            self._save_textgrid(path)
+
+    def _save_textgrid(self, path: Path) -> None:
+        from oasis.alignment.textgrid import write_textgrid  # praatio is slow to import
+
+        found = [word for word in self.words if word.phones]
+        intervals: dict[str, list] = {
+            "words": [(word.start, word.end, word.word) for word in found],
+            "phones": [(phone.start, phone.end, phone.phone) for word in found for phone in word.phones],
+            "notes": [(doubt.start, doubt.end, doubt.reason) for doubt in self.doubts if doubt.start < doubt.end],
+        }
+        missing = [(doubt.start, doubt.text) for doubt in self.doubts if doubt.start == doubt.end]
+        write_textgrid(path, self.end, intervals, {"not found": missing})

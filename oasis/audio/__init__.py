@@ -1,8 +1,8 @@
 """Files, arrays and microphones become mono samples at the model's rate."""
 
-from oasis.audio._chunks import ChunkConverter
-from oasis.audio._formats import SUFFIXES
-from oasis.audio._reading import Source, blocks, load, name_of
+from oasis.audio.chunks import ChunkConverter
+from oasis.audio.formats import SUFFIXES
 from oasis.audio.microphone import Device, Microphone, devices
+from oasis.audio.reading import Source, blocks, load, name_of
 
 __all__ = ["SUFFIXES", "ChunkConverter", "Device", "Microphone", "Source", "blocks", "devices", "load", "name_of"]

@@ -9,7 +9,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from oasis.audio._conversion import Conversion
+from oasis.audio.conversion import Conversion
 from oasis.errors import AudioError
 
 __all__ = ["Device", "Microphone", "devices"]

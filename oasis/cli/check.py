@@ -20,8 +20,8 @@ def check(
     from oasis.audio import load
     from oasis.evaluation.source_check import check_source, made_up_sounds
     from oasis.features.streaming import RATE
+    from oasis.model.variants import part_for
     from oasis.training.learning_sources import fit_at_random
-    from oasis.variants import part_for
 
     host, is_sound = ModelOptions(model, plugins=plugins).load(), True
     samples = None if audio is None else load(audio, RATE)

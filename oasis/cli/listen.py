@@ -15,7 +15,7 @@ from oasis.cli.output import print_json, print_result, printable
 from oasis.errors import AudioError, UsageError
 
 if TYPE_CHECKING:
-    from oasis.live.listener import Chunk
+    from oasis.recognizer.live.endpointing import Chunk
     from oasis.results import Result
 
 _log = logging.getLogger(__name__)

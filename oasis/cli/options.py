@@ -14,7 +14,7 @@ from oasis.errors import UsageError
 
 if TYPE_CHECKING:
     from oasis import Grammar, Model, Phones, Recognizer
-    from oasis.variants import Fitter
+    from oasis.model.variants import Fitter
 
 Inputs = Annotated[list[Path], Argument(metavar="AUDIO|FOLDER|MANIFEST...", show_default=False)]
 Corpora = Annotated[list[Path], Argument(metavar="MANIFEST|FOLDER...", show_default=False)]
@@ -53,9 +53,9 @@ class ModelOptions:
 
     def load(self, fit: "Fitter | None" = None) -> "Model":
         """The model with every option applied. fit: for added sources that learn."""
-        from oasis.catalogue.names import import_plugins
         from oasis.model import Model
-        from oasis.variants import varied
+        from oasis.model.catalogue.names import import_plugins
+        from oasis.model.variants import varied
 
         if self.threshold is not None and not 0 <= self.threshold <= 1:
             raise UsageError(f"--threshold must lie between 0 and 1, not {self.threshold}")
@@ -64,7 +64,7 @@ class ModelOptions:
         lists = {name: getattr(self, name) or () for name in ("sources", "exponents", "pruning", "stopping")}
         model = varied(Model.load(self.model), g2=self.g2, selection=self.selection, plain=self.plain, fit=fit, **lists)
         if self.boundaries is not None:
-            from oasis.fusing import with_boundaries
+            from oasis.model.fusing import with_boundaries
 
             model = with_boundaries(model, self.boundaries)
         if self.lexicon is not None:

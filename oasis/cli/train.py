@@ -35,9 +35,9 @@ class Parts:
 
     def load(self) -> tuple[list[Any], dict[str, Any]]:
         """The sources and the changes to the search. One that could not be saved is refused now, not in an hour."""
-        from oasis.catalogue.names import import_plugins
-        from oasis.catalogue.storage import stored
-        from oasis.variants import part_for, strategies
+        from oasis.model.catalogue.names import import_plugins
+        from oasis.model.catalogue.storage import stored
+        from oasis.model.variants import part_for, strategies
 
         for path in self.plugins or ():
             import_plugins(path)
@@ -68,7 +68,7 @@ def train(
     """Train a model from recordings and their text. After an interruption, the same command resumes."""
     from joblib import cpu_count
 
-    from oasis.model import check_destination
+    from oasis.model.model import check_destination
     from oasis.training import pipeline
 
     check_destination(output)
@@ -120,9 +120,9 @@ def _lexicon(units: Units, path: Path | None, start: str | None) -> "Lexicon | N
 
 
 def _settings(system: str, path: Path | None, start: str | None) -> Any:
-    from oasis.training.classifiers import refuse_unsavable
-    from oasis.training.recipe_files import read_settings
+    from oasis.training.classifiers.estimators import refuse_unsavable
     from oasis.training.recipes import recipe_for
+    from oasis.training.recipes.files import read_settings
 
     settings = recipe_for(system).Settings()
     if path:

@@ -21,16 +21,16 @@ def tune(
     """Find the exponents and the insertion penalty that give the fewest errors on labelled recordings."""
     from oasis.corpus import read_corpus
     from oasis.evaluation.speakers import warn_of_trained_speakers
-    from oasis.model import check_destination
-    from oasis.training import tuning
+    from oasis.model.model import check_destination
     from oasis.training.learning_sources import fit_source
+    from oasis.training.tuning import exponents
 
     if output is not None:
         check_destination(output)
     clips = [clip for corpus in corpora for clip in read_corpus(corpus)]
     task, loaded = language.load(), model.load(partial(fit_source, clips=clips))
     warn_of_trained_speakers(loaded, {clip.speaker for clip in clips}, model.model)
-    tuned, before, after = tuning.tune(loaded, clips, task, tries, seed)
+    tuned, before, after = exponents.tune(loaded, clips, task, tries, seed)
     if output is not None:
         tuned.save(output)
     g2 = (tuned.phone_search if language.phones else tuned.search).g2

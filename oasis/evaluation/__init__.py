@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from oasis._lazy import exports
+from oasis._support.lazy import exports
 
 if TYPE_CHECKING:
     from oasis.evaluation.comparison import Comparison, Figures, compare, write_csv, write_html

@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oasis._task import Task
 from oasis.features.streaming import RATE
 from oasis.recognizer import Recognizer
+from oasis.recognizer.task import Task
 from oasis.results import Result
 from oasis.search import Product, Search, Segment, Solution, Table
 from oasis.search.topology import in_units
-from oasis.sources.tables import Evidence
+from oasis.sources.tables.builder import Evidence
 
 LANGUAGE = "grammar and phone count"
 

@@ -10,13 +10,13 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
-from oasis._files import replacing
-from oasis.confidence.evidence import words_in
+from oasis._support.files import replacing
 from oasis.errors import UsageError
 from oasis.evaluation.explanation import Explanation, Route, explain
 from oasis.features.spectra import MEL_HOP, mel_filters, mel_power
 from oasis.features.streaming import RATE
 from oasis.recognizer import Recognizer
+from oasis.recognizer.confidence.features import words_in
 
 LONGEST = 20.0  # seconds
 

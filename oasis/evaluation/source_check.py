@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from oasis.catalogue.storage import restored, stored
 from oasis.errors import OasisError
 from oasis.features.streaming import RATE
 from oasis.model import Model
+from oasis.model.catalogue.storage import restored, stored
 from oasis.sources.protocols import context_of, scores_of
 
 _SPANS_TRIED = 600

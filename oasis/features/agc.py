@@ -8,7 +8,7 @@ from math import exp, sqrt
 
 import numpy as np
 
-from oasis._native import kernel
+from oasis._support.native import kernel
 from oasis.features.streaming import Stage
 
 _FIRST_GAIN = 0.3  # about where g settles in speech whose peak is 1

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from oasis._native import kernel
+from oasis._support.native import kernel
 from oasis.features.level import LevelNormaliser
 from oasis.features.spectra import mel_power
 from oasis.features.streaming import Chain, Stage, Windows

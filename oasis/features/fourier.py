@@ -8,7 +8,7 @@ import functools
 
 import numpy as np
 
-from oasis._native import kernel
+from oasis._support.native import kernel
 
 _LANES = 32
 

@@ -5,7 +5,7 @@ from math import ceil
 
 import numpy as np
 
-from oasis._checks import check_ranges
+from oasis._support.checks import check_ranges
 from oasis.features.streaming import FrontEnd, Stage
 
 

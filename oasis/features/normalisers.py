@@ -5,7 +5,7 @@ from math import exp
 
 import numpy as np
 
-from oasis._checks import check_ranges
+from oasis._support.checks import check_ranges
 from oasis.features.cepstra import slopes
 from oasis.features.streaming import Stage, Windows
 

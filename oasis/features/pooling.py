@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from oasis._native import kernel
+from oasis._support.native import kernel
 
 
 @dataclass(frozen=True)

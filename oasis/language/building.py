@@ -8,8 +8,19 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from oasis.errors import GrammarError
 from oasis.language import limits
-from oasis.language.rules import ANYTHING, NULL, Forms, Node, Property, Reference, Wildcard, choice, repeated, series
-from oasis.language.tokens import phrase
+from oasis.language.rules import (
+    ANYTHING,
+    NULL,
+    Forms,
+    Node,
+    Property,
+    Reference,
+    Wildcard,
+    choice,
+    phrase,
+    repeated,
+    series,
+)
 
 if TYPE_CHECKING:
     from oasis.language.transducer import Transducer

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from oasis._files import bundled
+from oasis._support.files import bundled
 from oasis.errors import GrammarError
 from oasis.language import limits
 from oasis.language.faults import Faults, suggestion

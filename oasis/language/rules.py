@@ -6,6 +6,8 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
+from oasis.language.tokens import trimmed
+
 if TYPE_CHECKING:
     from oasis.language.transducer.machine import Machine
 
@@ -144,6 +146,12 @@ class Rule:
 
 NULL = Series(())
 VOID = Choice((), ())
+
+
+def phrase(text: str, line: int = 0) -> Node:
+    """The words of a text. A token that is only punctuation is not one."""
+    words = tuple([Word(token) for token in text.split() if token.isalnum() or trimmed(token)])
+    return Phrase(words, line) if words else NULL
 
 
 def series(items: Iterable[Node]) -> Node:

@@ -1,9 +1,7 @@
-"""Written text as words, and the form in which typed words are compared."""
+"""The form in which typed words are compared."""
 
 import re
 import unicodedata
-
-from oasis.language.rules import NULL, Node, Phrase, Word
 
 # Unicode calls these punctuation, but people say them.
 _SAID_ALOUD = "#*&%@"
@@ -11,12 +9,6 @@ _INITIALS = re.compile(r"([^\W\d]\.)+[^\W\d]")
 _INSIDE_WORDS = str.maketrans({"’": "'", "-": " ", "‐": " ", "‑": " "})
 # Thai, kana, Chinese characters and Hangul, in which a writer's spaces need not be where the grammar's are.
 _UNSPACED = "[\u0e01-\u0e5b\u3041-\u30ff\u3400-\u9fff\uac00-\ud7a3]"
-
-
-def phrase(text: str, line: int = 0) -> Node:
-    """The words of a text. A token that is only punctuation is not one."""
-    words = tuple([Word(token) for token in text.split() if token.isalnum() or _trimmed(token)])
-    return Phrase(words, line) if words else NULL
 
 
 def folded(text: str) -> list[str]:
@@ -28,7 +20,7 @@ def folded(text: str) -> list[str]:
         return [text.lower()]
     text = unicodedata.normalize("NFKC", text).casefold().translate(_INSIDE_WORDS)
     tokens = (text if text.isascii() else re.sub(_UNSPACED, r" \g<0> ", text)).split()
-    return [word.replace(".", "") if _INITIALS.fullmatch(word) else word for word in map(_trimmed, tokens) if word]
+    return [word.replace(".", "") if _INITIALS.fullmatch(word) else word for word in map(trimmed, tokens) if word]
 
 
 def joined(words: list[str]) -> str:
@@ -36,6 +28,7 @@ def joined(words: list[str]) -> str:
     return re.sub(f"(?<={_UNSPACED}) (?={_UNSPACED})", "", " ".join(words))
 
 
-def _trimmed(token: str) -> str:
+def trimmed(token: str) -> str:
+    """Without the punctuation around it."""
     marks = [mark for mark in token if unicodedata.category(mark)[0] == "P" and mark not in _SAID_ALOUD]
     return token.strip("".join(marks))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from oasis.features.pooling import pool, split_in_thirds
-from oasis.sources.networks import Classifier, log_softmax
+from oasis.sources.classifiers.networks import Classifier, log_softmax
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from oasis.features.joined import Joined, frames_in_a_step
 from oasis.features.streaming import RATE, FrontEnd
 from oasis.sources.columns import OnColumns
 from oasis.sources.protocols import Source
-from oasis.sources.tables import Segmentation
+from oasis.sources.tables.segmentation import Segmentation
 
 
 def side_by_side(

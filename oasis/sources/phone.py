@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from oasis.sources.networks import Network, log_softmax
+from oasis.sources.classifiers.networks import Network, log_softmax
 from oasis.sources.protocols import context_of
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from oasis.sources.networks import Classifier, Perceptron, log_sigmoid
+from oasis.sources.classifiers.networks import Classifier, Perceptron, log_sigmoid
 
 
 @dataclass(frozen=True)

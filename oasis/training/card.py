@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from oasis import __version__
 from oasis.model import Model
-from oasis.training.data import TrainingData
+from oasis.training.data.records import TrainingData
 
 
 def card_for(model: Model, data: TrainingData, corpora: Sequence[str], command: str | None, start: Model | None) -> str:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from oasis._progress import progress
+from oasis._support.progress import progress
 from oasis.corpus import Clip
 from oasis.errors import AudioError, CorpusError, LexiconError, UsageError
 from oasis.features.joined import Joined, frames_in_a_step
@@ -15,9 +15,8 @@ from oasis.features.streaming import RATE, FrontEnd
 from oasis.model import Model
 from oasis.sources import Source
 from oasis.sources.examples import Example, Examples
-from oasis.training.data import TrainingData
-from oasis.training.model_alignment import best_path
-from oasis.training.segments import on_grid
+from oasis.training.align.model_alignment import best_path
+from oasis.training.data.records import TrainingData, on_grid
 
 _log = logging.getLogger(__name__)
 

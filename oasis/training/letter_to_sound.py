@@ -14,7 +14,7 @@ from pathlib import Path
 
 import numpy as np
 
-from oasis._files import bundled
+from oasis._support.files import bundled
 from oasis.errors import OasisError
 from oasis.language.pronunciation.dictionary import PackedDictionary, write_packed
 from oasis.language.pronunciation.english import DICTIONARY_FILE, GUESSER_FILE, English

@@ -19,16 +19,17 @@ from oasis.features.encoder import Encoder
 from oasis.language.phone_loop import PhoneNgram
 from oasis.language.pronunciation import Lexicon
 from oasis.model import Model
-from oasis.training import given_boundaries
-from oasis.training.calibrating import calibrated
+from oasis.model.variants import with_sources
+from oasis.training.align import given_boundaries
 from oasis.training.card import card_for
-from oasis.training.data import TrainingData, prepare
+from oasis.training.data.records import TrainingData
 from oasis.training.learning_sources import fit_with_system
-from oasis.training.recipe_files import changed_settings
+from oasis.training.preparation import prepare
 from oasis.training.recipes import recipe_for
-from oasis.training.tuning import tuned_on_practice
+from oasis.training.recipes.files import changed_settings
+from oasis.training.tuning.calibration import calibrated
+from oasis.training.tuning.exponents import tuned_on_practice
 from oasis.training.workspace import Workspace
-from oasis.variants import with_sources
 
 _TUNING_TRIES = 60
 

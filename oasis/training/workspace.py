@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from oasis._files import replacing
+from oasis._support.files import replacing
 
 _log = logging.getLogger(__name__)
 Arrays = dict[str, np.ndarray]

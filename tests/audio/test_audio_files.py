@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 import soundfile
 
-from oasis.audio import _opus, blocks, load
+from oasis.audio import blocks, load, opus
 from oasis.errors import AudioError
 from tests.audio.sounds import ffmpeg, needs_ffmpeg, pcm, signal_to_noise, sweep, write_wav
 
@@ -117,7 +117,7 @@ def test_blocks_keep_memory_flat(tmp_path):
 @pytest.mark.parametrize("through_libopus", [True, False])
 def test_stereo_opus_at_48_kilohertz(tmp_path, monkeypatch, through_libopus):
     if not through_libopus:
-        monkeypatch.setattr(_opus, "_libopus", lambda: None)
+        monkeypatch.setattr(opus, "_libopus", lambda: None)
     path = tmp_path / "a.opus"
     soundfile.write(path, np.outer(sweep(48000), [1, 1]), 48000, "OPUS", format="OGG")
     samples = load(path, 16000)

@@ -62,7 +62,7 @@ def test_guessed_pronunciations_are_listed(command, sample, tmp_path):
 
 
 def test_the_first_run_says_that_it_compiles_and_the_next_does_not(command, sample, tmp_path):
-    from oasis._native import cache_folder
+    from oasis._support.native import cache_folder
 
     oasis.Recognizer("lights").recognize(sample)
     shutil.copytree(cache_folder(), tmp_path / "cache", ignore=shutil.ignore_patterns("mix-*", ".*"))

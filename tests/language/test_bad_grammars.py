@@ -6,7 +6,7 @@ from random import Random
 
 import pytest
 
-from oasis._text import decode
+from oasis._support.text import decode
 from oasis.errors import GrammarError, OasisError
 from oasis.language import Transducer, limits
 from tests.language.grammars import LETTERS, UNITS, abnf, faults, jsgf, sapi, srgs

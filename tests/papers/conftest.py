@@ -4,10 +4,10 @@ import pytest
 
 from oasis.corpus import read_corpus
 from oasis.language.pronunciation import Lexicon
-from oasis.training.data import prepare
+from oasis.training.preparation import prepare
 from oasis.training.recipes import recipe_for
 from oasis.training.workspace import Workspace
-from tests.bench.conftest import write_tones
+from tests.tones import write_tones
 
 SMALL = {
     "gmm-duration": {"gaussians": 2, "durations": "overall"},  # all tones last alike, so their own limits are tight

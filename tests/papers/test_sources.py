@@ -2,16 +2,17 @@ import numpy as np
 import pytest
 from scipy.spatial.distance import mahalanobis
 
-from oasis.sources.kohonen import KohonenMap
-from oasis.sources.networks import Perceptron
-from oasis.sources.posteriors import ScaledPosteriors
-from oasis.sources.prototypes import PrototypeHistograms, Prototypes
-from oasis.sources.templates import averages_over, part_of
-from oasis.training.aligned_frames import AlignedFrames
-from oasis.training.averaged_templates import fit_templates
-from oasis.training.histograms import fit_durations
-from oasis.training.kohonen_maps import fit_map, lattice_distances, learn
-from oasis.training.perceptrons import Labelled
+from oasis.papers.common.aligned_frames import AlignedFrames
+from oasis.papers.common.moments import averages_over
+from oasis.papers.driaunys.templates import part_of
+from oasis.papers.driaunys.training import fit_templates
+from oasis.papers.dumitru.kohonen import KohonenMap
+from oasis.papers.dumitru.posteriors import ScaledPosteriors
+from oasis.papers.dumitru.training.kohonen import fit_map, lattice_distances, learn
+from oasis.papers.tambakas.prototypes import PrototypeHistograms, Prototypes
+from oasis.papers.tambakas.training.histograms import fit_durations
+from oasis.sources.classifiers.networks import Perceptron
+from oasis.training.classifiers.perceptrons import Labelled
 
 
 @pytest.mark.parametrize(("part", "mean"), [("first", 11), ("middle", 14), ("last", 17), ("whole", 14)])

@@ -1,25 +1,20 @@
-import subprocess
-import sys
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from oasis import Grammar, Model, Recognizer, UsageError
-from oasis.catalogue import papers
 from oasis.corpus import read_corpus
-from oasis.evaluation.timit_folding import folded
-from oasis.fusing import fused, with_boundaries
 from oasis.language import one_of, repeat
-from oasis.language.follow_matrix import follow_matrix
 from oasis.language.phone_loop import PhoneLoop, PhoneNgram
+from oasis.model.fusing import fused, with_boundaries
+from oasis.papers.antal.follow_matrix import follow_matrix
+from oasis.papers.common.assembly import MIXTURE_EXPONENT
 from oasis.search import Search, Table
-from oasis.sources.tables import Evidence, Tabulator
-from oasis.training.assembly import MIXTURE_EXPONENT
+from oasis.sources.tables.builder import Evidence, Tabulator
 from oasis.training.recipes import recipe_for
-from tests.bench.conftest import WORDS, run  # noqa: F401
 from tests.papers.conftest import SMALL
-from tests.tones import RATE, sounded
+from tests.tones import RATE, WORDS, sounded
 
 
 def spoken(*parts):
@@ -122,23 +117,7 @@ def test_explicit_durations_are_antals_eq_14_to_16(durations, trained):
     assert found.score == pytest.approx(MIXTURE_EXPONENT * alpha[-1].max(), abs=1e-3)
 
 
-def test_timit_folds_from_61_labels_to_39():
-    listed = "aa ae ah ao aw ax ax-h axr ay b bcl ch d dcl dh dx eh el em en eng epi er ey f g gcl h# hh hv ih ix iy "
-    listed += "jh k kcl l m n ng nx ow oy p pau pcl q r s sh t tcl th uh uw ux v w y z zh"
-    labels = listed.split()
-    assert (len(labels), len(set(folded(labels))) + 1) == (61, 39)  # the one more is silence
-    assert folded(["h#", "SH", "ix", "hv", "eh", "dcl", "jh", "axr", "q", "ao"]) == (
-        "sh",
-        "ih",
-        "hh",
-        "eh",
-        "jh",
-        "er",
-        "aa",
-    )
-
-
-def test_whole_words_from_the_command_line(manifest, tmp_path, run):  # noqa: F811
+def test_whole_words_from_the_command_line(manifest, tmp_path, run):
     (tmp_path / "few.toml").write_text('gaussians = 1\ndurations = "implicit"\n')
     (tmp_path / "words.gram").write_text(f"#JSGF V1.0;\ngrammar g;\npublic <w> = {' | '.join(WORDS)};\n")
     options = "--system", "gmm-duration", "--units", "words", "--recipe", tmp_path / "few.toml", "--jobs", 1
@@ -170,18 +149,3 @@ def test_whole_words_from_the_command_line(manifest, tmp_path, run):  # noqa: F8
 def test_bad_settings_are_named(system, settings):
     with pytest.raises(UsageError, match=f"{next(iter(settings))} must"):
         recipe_for(system).Settings(**settings)
-
-
-def test_the_dialling_grammar():
-    grammar = Grammar.load("dial")
-    assert grammar.match("dial five five five oh one two three").slots == {"number": "5550123"}
-    grammar.set_list("name", ["octavian"])
-    assert grammar.match("call octavian").slots == {"name": "octavian"}
-
-
-def test_recognising_with_en_imports_none_of_this(sample):
-    program = f"import oasis.cli, sys; sys.argv[1:] = ['recognize', '-g', 'lights', {str(sample)!r}]\n"
-    program += "try: oasis.cli.main()\nfinally: print(*sys.modules)"
-    modules = set(subprocess.run([sys.executable, "-c", program], capture_output=True, text=True).stdout.split())
-    assert {"kitchen", "oasis.features.encoder"} <= modules
-    assert not modules & {f"oasis.{name}" for name in (*papers.SHIPPED, "fusing", "_checks", "language.follow_matrix")}

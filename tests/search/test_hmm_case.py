@@ -10,7 +10,8 @@ from oasis.search import Decoder, Extension, ListedLanguageModel, Search
 from oasis.search.topology import LeftToRight, in_units
 from oasis.sources import Fusion
 from oasis.sources.hmm import HmmStates
-from oasis.sources.tables import Evidence, Segmentation, Tabulator
+from oasis.sources.tables.builder import Evidence, Tabulator
+from oasis.sources.tables.segmentation import Segmentation
 
 
 @dataclass

@@ -5,9 +5,10 @@ import pytest
 
 from oasis import Model, UsageError
 from oasis.sources import Fusion
+from oasis.sources.classifiers.networks import Perceptron
 from oasis.sources.frame_thirds import FrameThirds
-from oasis.sources.networks import Perceptron
-from oasis.sources.tables import ANTI_PHONE, Evidence, Segmentation, Tabulator
+from oasis.sources.tables.builder import ANTI_PHONE, Evidence, Tabulator
+from oasis.sources.tables.segmentation import Segmentation
 
 
 class Neighbours:

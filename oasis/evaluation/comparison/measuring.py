@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from oasis._task import Phones
 from oasis.batch import in_order
 from oasis.corpus import Clip
 from oasis.errors import AudioError, CorpusError, UsageError
@@ -17,6 +16,7 @@ from oasis.evaluation.error_rates import ErrorRates
 from oasis.evaluation.speakers import warn_of_trained_speakers
 from oasis.features.streaming import RATE
 from oasis.recognizer import Recognizer
+from oasis.recognizer.task import Phones
 from oasis.results import Result
 from oasis.search import Decoder, Decoding
 

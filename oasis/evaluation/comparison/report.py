@@ -10,7 +10,7 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from oasis._files import write_text
+from oasis._support.files import write_text
 from oasis.corpus import Clip
 from oasis.errors import AudioError
 from oasis.evaluation.comparison.chart import speed_against_error

@@ -5,7 +5,7 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from oasis._files import replacing
+from oasis._support.files import replacing
 from oasis.evaluation.comparison.figures import Comparison, Figures
 from oasis.evaluation.statistics import Estimate
 

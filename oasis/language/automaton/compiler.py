@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 from math import prod
 
 from oasis.language import limits
-from oasis.language.automaton.moves import Moves
 from oasis.language.automaton.outline import Outline
 from oasis.language.automaton.stacks import DONE, Call, Stack, Stacks, empty_loop
+from oasis.language.automaton.transitions import Moves
 from oasis.language.graph import callers_of, groups, rules_that_can
 from oasis.language.rules import (
     ANYTHING,

@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple, cast
 
 from oasis.language.automaton.compiler import compile_rules
-from oasis.language.automaton.moves import Moves
 from oasis.language.automaton.outline import Outline, PhraseList
 from oasis.language.automaton.stacks import Stack, Stacks, Terminal, Weighted
+from oasis.language.automaton.transitions import Moves
 from oasis.language.rules import Word
 
 

@@ -10,7 +10,7 @@ from functools import lru_cache
 from math import ceil, floor
 from typing import Any
 
-from oasis._files import bundled
+from oasis._support.files import bundled
 from oasis.errors import GrammarError
 from oasis.language.builtin import numbers, values
 from oasis.language.builtin.digits import LONGEST, digit_rules

@@ -3,8 +3,7 @@
 from functools import cache
 
 from oasis.language.builtin.numbers import CARDINALS, Options, digit, weighted
-from oasis.language.rules import NULL, VOID, Node, Property, Reference, Rule, series
-from oasis.language.tokens import phrase
+from oasis.language.rules import NULL, VOID, Node, Property, Reference, Rule, phrase, series
 
 LONGEST = 100
 

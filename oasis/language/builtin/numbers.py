@@ -6,8 +6,7 @@ from functools import lru_cache
 from math import ceil, floor, log
 from typing import Any
 
-from oasis.language.rules import NULL, VOID, Node, choice, repeated, series
-from oasis.language.tokens import phrase
+from oasis.language.rules import NULL, VOID, Node, choice, phrase, repeated, series
 
 LARGEST = 999_999_999
 

@@ -11,7 +11,7 @@ from collections.abc import Iterator, Mapping
 from itertools import accumulate
 from pathlib import Path
 
-from oasis._files import replacing
+from oasis._support.files import replacing
 from oasis.errors import ModelError
 from oasis.language.pronunciation.variants import Variants
 

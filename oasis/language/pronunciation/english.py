@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import TYPE_CHECKING
 
-from oasis._files import bundled
+from oasis._support.files import bundled
 from oasis.language.pronunciation.bases import Base
 from oasis.language.pronunciation.dictionary import PackedDictionary
 from oasis.language.pronunciation.entries import Entries

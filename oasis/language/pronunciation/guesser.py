@@ -14,7 +14,7 @@ from pathlib import Path
 
 import numpy as np
 
-from oasis._files import replacing
+from oasis._support.files import replacing
 from oasis.errors import ModelError
 from oasis.language.pronunciation.variants import Pronunciation, Variants, distinct
 

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from os import PathLike
 from pathlib import Path
 
-from oasis._files import write_text
+from oasis._support.files import write_text
 from oasis.errors import LexiconError, ModelError
 from oasis.language.pronunciation.bases import Base, Letters, Words
 from oasis.language.pronunciation.english import English

@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from oasis._text import read_text
+from oasis._support.text import read_text
 from oasis.errors import LexiconError
 from oasis.language.pronunciation.variants import Pronunciation, Variants, distinct
 

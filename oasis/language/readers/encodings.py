@@ -2,7 +2,7 @@
 
 import re
 
-from oasis._text import decode
+from oasis._support.text import decode
 from oasis.errors import GrammarError
 from oasis.language.readers.document import Document
 

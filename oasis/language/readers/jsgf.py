@@ -7,8 +7,7 @@ from lark import Token
 
 from oasis.language.readers.document import Document, Import
 from oasis.language.readers.statements import Statements, find_header, without_header
-from oasis.language.rules import NULL, VOID, Node, Tag, repeated, series
-from oasis.language.tokens import phrase
+from oasis.language.rules import NULL, VOID, Node, Tag, phrase, repeated, series
 
 _SPECIAL = {"NULL": NULL, "VOID": VOID}
 _BUILTIN = "builtin."

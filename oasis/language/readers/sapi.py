@@ -7,7 +7,7 @@ from oasis.language import limits
 from oasis.language.faults import suggestion
 from oasis.language.readers.document import Document
 from oasis.language.readers.sapi_text import TextReader, word
-from oasis.language.readers.xml import Element, content, line_of, name_of
+from oasis.language.readers.xml_elements import Element, content, line_of, name_of
 from oasis.language.rules import (
     NULL,
     VOID,

@@ -2,8 +2,7 @@
 
 import re
 
-from oasis.language.rules import NULL, Node, Phrase, Wildcard, Word, repeated, series
-from oasis.language.tokens import phrase
+from oasis.language.rules import NULL, Node, Phrase, Wildcard, Word, phrase, repeated, series
 
 _WILDCARDS = {"...": (1, None), "…": (1, None), "*": (1, 1), "*+": (1, None)}
 

@@ -4,8 +4,7 @@ import re
 
 from oasis.language.faults import suggestion
 from oasis.language.readers.document import Document
-from oasis.language.rules import NULL, VOID, Dialect, Node, Semantics, Series, Tag, Wildcard, repeated, walk
-from oasis.language.tokens import phrase
+from oasis.language.rules import NULL, VOID, Dialect, Node, Semantics, Series, Tag, Wildcard, phrase, repeated, walk
 
 SPECIAL: dict[str, Node] = {"NULL": NULL, "VOID": VOID, "GARBAGE": repeated(Wildcard(), 0, 1)}
 

@@ -5,7 +5,7 @@ from oasis.language.faults import suggestion
 from oasis.language.readers.document import Document
 from oasis.language.readers.sapi_text import word
 from oasis.language.readers.srgs import SPECIAL, Srgs
-from oasis.language.readers.xml import Element, content, line_of, name_of
+from oasis.language.readers.xml_elements import Element, content, line_of, name_of
 from oasis.language.rules import NULL, Node, Tag, choice, series
 
 NAMESPACE = "http://www.w3.org/2001/06/grammar"

@@ -7,8 +7,7 @@ from typing import Any
 from lark import Lark, Token, Transformer, UnexpectedCharacters, UnexpectedInput, UnexpectedToken
 
 from oasis.language.readers.document import Document
-from oasis.language.rules import Node, choice, repeated
-from oasis.language.tokens import phrase
+from oasis.language.rules import Node, choice, phrase, repeated
 
 # What is opened and never closed runs to the end, so that no pattern scans the text twice.
 COMMENT = r"//[^\n]*|/\*.*?(?:\*/|\Z)"

@@ -1,15 +1,12 @@
 """Parses XML safely, and tells SAPI from SRGS."""
 
 import re
-from collections.abc import Iterator
-from typing import Any
 
 from lxml import etree
 
 from oasis.language import limits
 from oasis.language.readers.document import Document
-
-Element = Any
+from oasis.language.readers.xml_elements import Element, line_of, name_of
 
 _DECLARATION = re.compile(r"\s*<\?xml\s[^>]*\?>", re.IGNORECASE)
 _TAG_NAME = re.compile(r"</?[A-Za-z]+(?=[\s/>])")
@@ -34,33 +31,6 @@ def read(text: str, document: Document) -> None:
         from oasis.language.readers import srgs_xml
 
         srgs_xml.read(root, document)
-
-
-def name_of(element: Element) -> str:
-    return element.tag.rpartition("}")[2]
-
-
-def line_of(element: Element) -> int:
-    return element.sourceline or 1
-
-
-def content(element: Element) -> Iterator[tuple[Element | str, int]]:
-    """The child elements and the texts between them, each with the line where it starts."""
-    if element.text and not element.text.isspace():
-        yield element.text, line_of(element)
-    for child in element:
-        if isinstance(child.tag, str):
-            yield child, line_of(child)
-        if child.tail and not child.tail.isspace():
-            yield child.tail, _last_line(child)
-
-
-def _last_line(element: Element) -> int:
-    if not isinstance(element.tag, str):
-        return line_of(element)  # a comment's line is its last
-    if len(element):
-        return _last_line(element[-1]) + (element[-1].tail or "").count("\n")
-    return line_of(element) + (element.text or "").count("\n")
 
 
 def _parse(text: str, document: Document) -> Element | None:

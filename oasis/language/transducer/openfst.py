@@ -7,8 +7,8 @@ from math import inf, isnan
 from pathlib import Path
 from typing import NamedTuple
 
-from oasis._files import write_text
-from oasis._text import read_text
+from oasis._support.files import write_text
+from oasis._support.text import read_text
 from oasis.errors import GrammarError
 from oasis.language import limits
 from oasis.language.transducer.machine import Machine

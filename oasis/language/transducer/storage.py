@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from oasis._files import replacing
+from oasis._support.files import replacing
 from oasis.errors import GrammarError
 from oasis.language import limits
 from oasis.language.transducer.machine import Machine

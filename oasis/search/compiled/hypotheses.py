@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from oasis._native import helper, kernel
+from oasis._support.native import helper, kernel
 from oasis.search.compiled.graph import Graph
 from oasis.search.compiled.settings import FRAME_MEAN, PRODUCT, SEGMENT_MEAN
 from oasis.search.records import Segment, Solution

@@ -6,7 +6,7 @@ it. The stacks are the same, but each is whole at once, so the beam drops most e
 
 import numpy as np
 
-from oasis._native import kernel
+from oasis._support.native import kernel
 from oasis.search.compiled.graph import Graph
 from oasis.search.compiled.hypotheses import (
     BEATEN,

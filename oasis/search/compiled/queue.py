@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from oasis._native import kernel
+from oasis._support.native import kernel
 from oasis.errors import UsageError
 from oasis.search.compiled.graph import Graph
 from oasis.search.compiled.hypotheses import (

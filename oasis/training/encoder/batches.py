@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from oasis.features.level import LevelNormaliser
-from oasis.training.examples import Example, Examples
+from oasis.training.data.examples import Example, Examples
 
 _POOL = 384  # examples sorted together
 _BATCH_FRAMES = 2400

@@ -8,14 +8,14 @@ from collections.abc import Mapping
 import numpy as np
 import torch
 
-from oasis._files import replacing
-from oasis._progress import progress
-from oasis.training.data import TrainingData
+from oasis._support.files import replacing
+from oasis._support.progress import progress
+from oasis.training.data.examples import Examples
+from oasis.training.data.records import TrainingData
 from oasis.training.encoder.batches import batches
 from oasis.training.encoder.losses import losses
 from oasis.training.encoder.muon import Muon
 from oasis.training.encoder.network import SegmentalNetwork, load_exported
-from oasis.training.examples import Examples
 
 _log = logging.getLogger(__name__)
 Heads = Mapping[str, Mapping[str, np.ndarray]]

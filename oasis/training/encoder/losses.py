@@ -5,7 +5,7 @@ import torch
 from torch.nn import functional
 
 from oasis.features.encoder import STEP
-from oasis.training.anti_phones import anti_phones
+from oasis.training.classifiers.anti_phones import anti_phones
 from oasis.training.encoder.batches import Batch
 from oasis.training.encoder.network import LONGEST, SegmentalNetwork
 from oasis.training.encoder.paths import path_gradient

@@ -7,7 +7,7 @@ import torch
 from torch import nn
 from torch.nn import functional
 
-from oasis._native import kernel
+from oasis._support.native import kernel
 from oasis.features.encoder import DEEP_LOOKAHEAD, FINE_LOOKAHEAD, TAPS
 from oasis.features.pooling import Parts, pool, split_in_thirds, thirds_and_edges
 from oasis.features.spectra import MEL_BANDS

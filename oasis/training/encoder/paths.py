@@ -5,7 +5,7 @@ Both sums run over segmentations too. Silence is a segment of one step that repe
 
 import numpy as np
 
-from oasis._native import kernel
+from oasis._support.native import kernel
 
 _SLACK = 4  # steps by which a true boundary may move
 

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oasis._native import kernel
+from oasis._support.native import kernel
 from oasis.errors import CorpusError
-from oasis.sources.mixtures import GaussianMixtures
+from oasis.sources.classifiers.mixtures import GaussianMixtures
 from oasis.training.hmm.mixtures import Statistics
 
 _log = logging.getLogger(__name__)

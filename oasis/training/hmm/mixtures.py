@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from oasis.sources.mixtures import GaussianMixtures
+from oasis.sources.classifiers.mixtures import GaussianMixtures
 
 _VARIANCE_FLOOR = 0.01  # of each feature's variance over all classes
 _IMAGINED = 10.0  # examples that pull a component's variances to its class's, which steadies a rare one

@@ -5,12 +5,11 @@ from functools import partial
 
 import numpy as np
 
-from oasis._progress import progress
-from oasis.sources.mixtures import GaussianMixtures
-from oasis.training.data import Aligned
+from oasis._support.progress import progress
+from oasis.sources.classifiers.mixtures import GaussianMixtures
+from oasis.training.data.records import Aligned, on_grid
 from oasis.training.hmm.baum_welch import Hmm, Transcribed, reestimate, self_loops_of
 from oasis.training.hmm.mixtures import fit_mixtures
-from oasis.training.segments import on_grid
 from oasis.training.workspace import Arrays, Workspace
 
 _FRAMES_FOR_A_STATE = 4000  # enough to start from

@@ -1,20 +1,20 @@
-"""One module for each system, named after it. Each has a dataclass `Settings` and `train(data, settings) -> Model`.
+"""A recipe is a module with a dataclass `Settings` and a function `train(data, settings) -> Model`.
 
-A recipe gives the sources and a first guess at the exponents. Tuning and calibration are the same for all.
+It gives the sources and a first guess at the exponents. Tuning and calibration are the same for all. The catalogue
+lists the recipes, those of `oasis/papers` too.
 """
 
-import importlib
-import pkgutil
 from types import ModuleType
 
 from oasis.errors import UsageError
+from oasis.model.catalogue.shipped import RECIPES, import_home
 
 
 def systems() -> list[str]:
-    return sorted(module.name.replace("_", "-") for module in pkgutil.iter_modules(__path__) if module.name[0] != "_")
+    return sorted(RECIPES)
 
 
 def recipe_for(system: str) -> ModuleType:
-    if system not in systems():
+    if system not in RECIPES:
         raise UsageError(f"there is no system {system!r}; choose from {', '.join(systems())}")
-    return importlib.import_module(f"{__name__}.{system.replace('-', '_')}")
+    return import_home(f"the system {system}", RECIPES[system])

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from oasis._checks import check_ranges
+from oasis._support.checks import check_ranges
 from oasis.features.mfcc import Mfcc
 from oasis.features.streaming import FrontEnd
 from oasis.model import Model
@@ -12,11 +12,11 @@ from oasis.search import Beam, Product, Search, StackSize
 from oasis.search.topology import LeftToRight
 from oasis.sources import Fusion
 from oasis.sources.hmm import HmmStates
-from oasis.sources.tables import Segmentation
-from oasis.training.data import TrainingData
-from oasis.training.frames import StoredFrames
+from oasis.sources.tables.segmentation import Segmentation
+from oasis.training.data.frames import StoredFrames
+from oasis.training.data.recordings import balanced
+from oasis.training.data.records import TrainingData
 from oasis.training.hmm.monophones import fit_monophones
-from oasis.training.recordings import balanced
 
 _EXPONENT = 0.25  # frames are not independent, so their product overstates the evidence
 

@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from oasis._checks import check_choices, check_ranges
+from oasis._support.checks import check_choices, check_ranges
 from oasis.errors import UsageError
 from oasis.features.bark import BarkBands
 from oasis.features.segments import SegmentFeatures
@@ -14,16 +14,17 @@ from oasis.model import Model
 from oasis.search import Beam, Product, Search, StackSize
 from oasis.sources import Fusion, Source
 from oasis.sources.anti_phone import AntiPhoneClassifier
-from oasis.sources.networks import Classifier, FeatureNetwork
+from oasis.sources.classifiers.networks import Classifier, FeatureNetwork
+from oasis.sources.classifiers.stages import Cascade
 from oasis.sources.phone import PhoneClassifier
-from oasis.sources.stages import Cascade
-from oasis.sources.tables import ANTI_PHONE, Segmentation
-from oasis.training.classifiers import fit_classifier, fit_transform
-from oasis.training.data import TrainingData
-from oasis.training.perceptrons import Labelled, fit_perceptron
-from oasis.training.recordings import balanced
-from oasis.training.segmentations import fit_frame_boundaries, fit_replicator
-from oasis.training.segments import joined, segment_examples
+from oasis.sources.tables.builder import ANTI_PHONE
+from oasis.sources.tables.segmentation import Segmentation
+from oasis.training.classifiers.estimators import fit_classifier, fit_transform
+from oasis.training.classifiers.perceptrons import Labelled, fit_perceptron
+from oasis.training.classifiers.segment_examples import joined, segment_examples
+from oasis.training.classifiers.segmentations import fit_frame_boundaries, fit_replicator
+from oasis.training.data.recordings import balanced
+from oasis.training.data.records import TrainingData
 from oasis.training.workspace import Workspace
 
 Scoring = Literal["anti-phones", "frames", "replicator", "none"]

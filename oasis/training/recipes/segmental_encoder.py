@@ -5,19 +5,20 @@ from typing import Any
 
 import numpy as np
 
-from oasis.confidence.calibration import Calibration
 from oasis.errors import UsageError
 from oasis.features.encoder import Encoder
 from oasis.model import Model
+from oasis.model.calibration import Calibration
 from oasis.search import Beam, LongestPerUnit, Product, Search, StackSize
 from oasis.sources import Fusion, Source
 from oasis.sources.anti_phone import AntiPhoneClassifier
+from oasis.sources.classifiers.networks import Perceptron, PoolingNetwork
 from oasis.sources.frame_thirds import FrameThirds
-from oasis.sources.networks import Perceptron, PoolingNetwork
 from oasis.sources.phone import PhoneClassifier
-from oasis.sources.tables import ANTI_PHONE, Segmentation
-from oasis.training.data import TrainingData
-from oasis.training.perceptrons import halved
+from oasis.sources.tables.builder import ANTI_PHONE
+from oasis.sources.tables.segmentation import Segmentation
+from oasis.training.classifiers.perceptrons import halved
+from oasis.training.data.records import TrainingData
 
 try:
     from oasis.training.encoder.fitting import fit

@@ -5,7 +5,7 @@ from itertools import product
 import numpy as np
 import pytest
 
-from oasis._files import bundled
+from oasis._support.files import bundled
 from oasis.errors import ModelError
 from oasis.evaluation.error_rates import edit_distance
 from oasis.language.pronunciation.dictionary import PackedDictionary, write_packed

@@ -1,0 +1,148 @@
+"""Live audio, a chunk at a time."""
+
+import io
+import logging
+
+import numpy as np
+
+from oasis.audio import formats, wav
+from oasis.audio.conversion import NO_SAMPLES, Conversion
+from oasis.audio.samples import MOST_CHANNELS, as_bytes, checked_array, checked_rate, to_float
+from oasis.errors import AudioError
+
+_log = logging.getLogger(__name__)
+
+_LONGEST_HEADER = 1 << 20
+_LONGEST_TRAILER = 1 << 16  # tags may follow the samples of a WAV file
+
+
+class ChunkConverter:
+    """Turns the chunks of one stream into the samples that `load` gives for the whole.
+
+    A chunk is an array, or 16-bit little-endian samples as bytes. Bytes and flat arrays interleave `channels`, and
+    may end anywhere. A WAV header at the start overrides `source_rate` and `channels`.
+    """
+
+    def __init__(self, source_rate: int, rate: int, channels: int = 1, *, declip: bool = False) -> None:
+        self._conversion = Conversion(source_rate, rate, channels, declip)
+        self._layout = wav.Layout(checked_rate(source_rate), channels)
+        self._rate, self._declip = rate, declip
+        self._opening: list[bytes | np.ndarray] | None = []  # held until they show whether a header is coming
+        self._wav: _WavStream | None = None
+        self._channels_first = False
+        self._spare_bytes = b""
+        self._spare_samples = NO_SAMPLES
+        self._ended = False
+
+    def push(self, chunk: bytes | bytearray | memoryview | np.ndarray) -> np.ndarray:
+        """Returns: float32, shape (n_samples,). Full scale is 1. May be empty."""
+        if self._ended:
+            raise AudioError("the stream has ended; a new one needs a new converter")
+        piece = bytes(chunk) if isinstance(chunk, bytes | bytearray | memoryview) else checked_array(chunk)
+        if not (len(piece) if isinstance(piece, bytes) else piece.size):
+            return NO_SAMPLES
+        if self._opening is None:
+            return self._convert(piece)
+        self._opening.append(piece if isinstance(piece, bytes) else piece.copy())
+        start = b"".join(map(_bytes_of, self._opening))
+        return self._begin(start) if len(start) >= formats.SIGNATURE_BYTES else NO_SAMPLES
+
+    def flush(self) -> np.ndarray:
+        """End the stream, and return the samples that were held back."""
+        if self._ended:
+            return NO_SAMPLES
+        self._ended = True
+        held = self._begin(b"")
+        if self._wav:
+            self._wav.end()
+        return np.concatenate([held, self._conversion.flush()])
+
+    def _begin(self, start: bytes) -> np.ndarray:
+        kind = formats.identify(start, could_be_samples=True)
+        if kind is formats.WAV:
+            self._wav = _WavStream()
+        elif kind:
+            raise AudioError(f"the stream is a file ({kind.name}), not raw samples; pass it as a file")
+        opening, self._opening = self._opening or [], None
+        if opening and not self._wav:
+            self._adopt_channels(opening[0])
+        return np.concatenate([NO_SAMPLES, *map(self._convert, opening)])
+
+    def _adopt_channels(self, first: bytes | np.ndarray) -> None:
+        """An array with two axes shows its channels, so nobody has to state them."""
+        shape = () if isinstance(first, bytes) else first.shape
+        if self._layout.channels == 1 and len(shape) == 2 and 1 < min(shape) <= MOST_CHANNELS:
+            self._use(wav.Layout(self._layout.rate, min(shape)))
+
+    def _use(self, layout: wav.Layout) -> None:
+        if layout != self._layout:
+            self._layout, self._conversion = layout, Conversion(layout.rate, self._rate, layout.channels, self._declip)
+
+    def _convert(self, piece: bytes | np.ndarray) -> np.ndarray:
+        if self._wav:
+            piece = self._wav.sample_bytes(_bytes_of(piece))
+            self._use(self._wav.layout or self._layout)
+        frames = self._frames_of_bytes(piece) if isinstance(piece, bytes) else self._frames_of_array(piece)
+        return self._conversion.push(frames)
+
+    def _frames_of_bytes(self, data: bytes) -> np.ndarray:
+        data = self._spare_bytes + data
+        self._spare_bytes = data[len(data) - len(data) % self._layout.frame_bytes :]
+        return self._layout.frames(data)
+
+    def _frames_of_array(self, array: np.ndarray) -> np.ndarray:
+        channels = self._layout.channels
+        if array.ndim == 1:
+            samples = np.concatenate([self._spare_samples, to_float(array)])
+            whole = len(samples) - len(samples) % channels
+            self._spare_samples = samples[whole:]
+            return samples[:whole].reshape(-1, channels)
+        if channels not in array.shape:
+            raise AudioError(f"a chunk of shape {array.shape} does not fit a stream of {channels} channel(s)")
+        if array.shape != (channels, channels):  # a square chunk lies as the one before it did
+            self._channels_first = array.shape[0] == channels
+        return to_float(array.T if self._channels_first else array)
+
+
+class _WavStream:
+    """Strips what is not samples from a WAV file that arrives in pieces."""
+
+    def __init__(self) -> None:
+        self.layout: wav.Layout | None = None
+        self._header = b""
+        self._bytes_left: int | None = None
+
+    def sample_bytes(self, data: bytes) -> bytes:
+        if self.layout is None:
+            data = self._after_header(data)
+        if self._bytes_left is None:
+            return data
+        samples = data[: max(0, self._bytes_left)]
+        self._bytes_left -= len(data)
+        if self._bytes_left < -_LONGEST_TRAILER or data[len(samples) :].startswith(b"RIFF"):
+            raise AudioError("the stream goes on after the end that its WAV header gave; send raw samples")
+        return samples
+
+    def end(self) -> None:
+        if self.layout is None:
+            raise AudioError("the stream was cut off inside its WAV header")
+        if self._bytes_left and self._bytes_left > 0:
+            _log.warning("the stream ended %d bytes before the end that its WAV header gave", self._bytes_left)
+
+    def _after_header(self, data: bytes) -> bytes:
+        self._header += data
+        file = io.BytesIO(self._header)
+        try:
+            header = wav.read_header(file)
+        except EOFError as cause:
+            if len(self._header) > _LONGEST_HEADER:
+                raise AudioError("the stream's WAV header does not end") from cause
+            return b""
+        if header.layout is None:
+            raise AudioError("the stream is compressed WAV; pass it as a file, or send raw samples")
+        self.layout, self._bytes_left, self._header = header.layout, header.data_bytes, b""
+        return file.read()
+
+
+def _bytes_of(piece: bytes | np.ndarray) -> bytes:
+    return piece if isinstance(piece, bytes) else as_bytes(piece)

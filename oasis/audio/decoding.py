@@ -1,0 +1,125 @@
+"""Check that a file is whole, and hand it to the decoder that suits it."""
+
+import io
+import logging
+import re
+import struct
+from collections.abc import Iterator
+from pathlib import Path
+from typing import IO
+
+from oasis.audio import ffmpeg, formats, ogg, opus, wav
+from oasis.audio.formats import Format
+from oasis.audio.samples import Block, checked_rate
+from oasis.errors import AudioError
+
+_log = logging.getLogger(__name__)
+
+
+def decode_file(path: Path, wanted_rate: int, raw_rate: int | None, offset: float) -> Iterator[Block]:
+    """Decode from `offset` seconds on. With `raw_rate`, a file without a header holds 16-bit samples."""
+    with path.open("rb") as file:
+        if not _peek(file, 1):
+            raise AudioError("the file is empty")
+        could_be_samples = raw_rate is not None and path.suffix.lower() not in formats.SUFFIXES
+        match _identify(file, could_be_samples):
+            case None if could_be_samples:
+                yield from wav.decode(file, wav.Layout(checked_rate(raw_rate)), offset=offset)
+            case None:
+                raise AudioError("not audio in a known format (such as WAV, FLAC, Ogg, MP3, AIFF, SPHERE, M4A or WebM)")
+            case formats.WAV:
+                yield from _decode_wav(path, file, offset)
+            case formats.OGG:
+                yield from _decode_ogg(path, file, offset, wanted_rate)
+            case formats.MP3:
+                yield from _decode_mp3(path, file, offset)
+            case formats.SPHERE:
+                yield from _decode_sphere(path, file, offset)
+            case Format() as kind:
+                yield from _decode_any(path, kind, offset)
+
+
+def _identify(file: IO[bytes], could_be_samples: bool) -> Format | None:
+    """Leaves the file after any ID3 tags, which stand before FLAC and AAC as well as MP3."""
+    start = _peek(file, formats.SIGNATURE_BYTES)
+    kind = formats.identify(start, could_be_samples)
+    while kind is formats.TAGGED:
+        size = sum(byte << 7 * place for place, byte in enumerate(reversed(start[6:10])))
+        file.seek(10 + size, io.SEEK_CUR)
+        start = _peek(file, formats.SIGNATURE_BYTES)
+        kind = formats.identify(start) or formats.MP3
+    return kind
+
+
+def _decode_wav(path: Path, file: IO[bytes], offset: float) -> Iterator[Block]:
+    try:
+        header = wav.read_header(file)
+    except EOFError as cause:
+        raise AudioError("cut off inside the WAV header") from cause
+    wav.check_length(header.data_bytes or 0, _bytes_left(file))
+    if header.layout is None:
+        return _decode_any(path, formats.WAV, offset)
+    return wav.decode(file, header.layout, header.data_bytes, offset)
+
+
+def _decode_ogg(path: Path, file: IO[bytes], offset: float, wanted_rate: int) -> Iterator[Block]:
+    first, second, last = ogg.read_page(file), ogg.read_page(file), ogg.last_page(file)
+    if first is None:
+        raise AudioError("the first Ogg page is damaged")
+    if not last.ends_stream:
+        # Recorders that write as they go often leave the mark out, so this is no error.
+        _log.warning("%s: the Ogg stream has no end mark, so it may be cut off", path)
+    if first.serial != last.serial or (second and second.serial != first.serial):
+        return ffmpeg.decode(path, formats.OGG, offset)  # libsndfile would read the first stream alone
+    if not offset:
+        if opus.can_decode(first):
+            return opus.decode(file, first, wanted_rate)
+        ogg.check_pages(file)  # libsndfile skips a damaged page
+    return _decode_any(path, formats.OGG, offset)
+
+
+def _decode_mp3(path: Path, file: IO[bytes], offset: float) -> Iterator[Block]:
+    if summary := re.search(rb"(?:Xing|Info)\0\0\0[\x03\x07\x0b\x0f]....(....)", _peek(file, 60), re.DOTALL):
+        # Some encoders count the tags too.
+        wav.check_length(struct.unpack(">I", summary[1])[0], path.stat().st_size)
+    elif ffmpeg.is_installed():
+        # Without a summary libsndfile guesses the length from the first frame, and stops there.
+        return ffmpeg.decode(path, formats.MP3, offset)
+    return _decode_any(path, formats.MP3, offset)
+
+
+def _decode_sphere(path: Path, file: IO[bytes], offset: float) -> Iterator[Block]:
+    header = file.read(1024)
+    if b"shorten" in header.partition(b"end_head")[0]:
+        try:
+            yield from ffmpeg.decode(path, formats.SPHERE, offset)
+        except AudioError as cause:
+            raise AudioError(f"shorten-compressed SPHERE, which sph2pipe can unpack: {cause}") from cause
+        return
+    fields = {name: int(value) for name, value in re.findall(rb"(\w+) -i (\d+)", header)}
+    frame_bytes = fields.get(b"sample_n_bytes", 1) * fields.get(b"channel_count", 1)
+    wav.check_length(fields.get(b"sample_count", 0) * frame_bytes, _bytes_left(file))
+    yield from _decode_any(path, formats.SPHERE, offset)
+
+
+def _decode_any(path: Path, kind: Format, offset: float) -> Iterator[Block]:
+    if not kind.needs_ffmpeg:
+        from oasis.audio import sndfile
+
+        if sound := sndfile.try_open(path):
+            return sndfile.decode(sound, offset, length_is_exact=kind is not formats.MP3)
+        if not ffmpeg.is_installed():
+            raise AudioError(f"this {kind.name} file is damaged, or in an encoding that needs ffmpeg")
+    return ffmpeg.decode(path, kind, offset)
+
+
+def _peek(file: IO[bytes], size: int) -> bytes:
+    data = file.read(size)
+    file.seek(-len(data), io.SEEK_CUR)
+    return data
+
+
+def _bytes_left(file: IO[bytes]) -> int:
+    position = file.tell()
+    size = file.seek(0, io.SEEK_END)
+    return size - file.seek(position)

@@ -1,0 +1,154 @@
+"""Whole recordings, wherever they come from."""
+
+import io
+import logging
+import math
+import os
+import shutil
+import tempfile
+from collections.abc import Generator, Iterator
+from contextlib import closing
+from pathlib import Path
+from typing import IO, TypeAlias
+
+import numpy as np
+
+from oasis.audio import formats, wav
+from oasis.audio.conversion import Conversion
+from oasis.audio.decoding import decode_file
+from oasis.audio.samples import BLOCK_SECONDS, Block, as_bytes, checked_array, checked_rate, to_float
+from oasis.errors import AudioError
+
+Source: TypeAlias = str | os.PathLike[str] | IO[bytes] | bytes | bytearray | memoryview | np.ndarray
+
+_log = logging.getLogger(__name__)
+
+_OVERSHOOT_SECONDS = 0.5  # how far a part may reach past the end of its recording, as in Kaldi
+
+
+def load(
+    source: Source,
+    rate: int,
+    *,
+    source_rate: int | None = None,
+    offset: float = 0,
+    duration: float | None = None,
+    declip: bool = False,
+) -> np.ndarray:
+    """Read a recording, or `duration` seconds of it from `offset` on.
+
+    source_rate: the rate of an array, or of 16-bit little-endian samples that have no header.
+    declip: round off the peaks that were cut flat at full scale, which lifts them above it.
+    Returns: float32, shape (n_samples,), at `rate`. Full scale is 1.
+    """
+    return np.concatenate(
+        list(blocks(source, rate, source_rate=source_rate, offset=offset, duration=duration, declip=declip))
+    )
+
+
+def blocks(
+    source: Source,
+    rate: int,
+    *,
+    source_rate: int | None = None,
+    offset: float = 0,
+    duration: float | None = None,
+    declip: bool = False,
+) -> Iterator[np.ndarray]:
+    """The samples of `load` in pieces of about ten seconds. Damage may show only when it is reached."""
+    try:
+        if not (0 <= offset < math.inf and (duration is None or 0 < duration < math.inf)):
+            raise AudioError(f"no part starts at {offset} s and lasts {duration} s")
+        with closing(_decode(source, checked_rate(rate), source_rate, offset)) as stored:
+            yield from filter(len, _converted(stored, rate, offset, duration, declip))
+    except AudioError as error:
+        raise AudioError(f"{name_of(source) or 'audio'}: {error}") from error.__cause__
+    except OSError as cause:
+        raise AudioError(f"{name_of(source) or 'audio'}: {cause.strerror or cause}") from cause
+
+
+def _converted(
+    stored: Iterator[Block], rate: int, offset: float, duration: float | None, declip: bool
+) -> Iterator[np.ndarray]:
+    conversion, count, seconds = None, 0, 0.0
+    for frames, source_rate in stored:
+        conversion = conversion or Conversion(source_rate, rate, frames.shape[1], declip)
+        wanted = None if duration is None else round(duration * source_rate) - count
+        frames = frames[:wanted]
+        count += len(frames)
+        seconds = count / source_rate
+        yield conversion.push(frames)
+        if len(frames) == wanted:
+            break
+    if conversion is None or round(seconds * rate) == 0:
+        raise AudioError(f"there are no samples after {offset:g} s" if offset else "there are no samples")
+    if duration is not None and seconds < duration - _OVERSHOOT_SECONDS:
+        raise AudioError(
+            f"ends at {offset + seconds:.2f} s, inside the part from {offset:g} to {offset + duration:g} s"
+        )
+    yield conversion.flush()
+
+
+def _decode(source: Source, rate: int, source_rate: int | None, offset: float) -> Generator[Block, None, None]:
+    if isinstance(source, str | os.PathLike):
+        yield from _decode_path(Path(source), rate, source_rate, offset)
+    elif isinstance(source, bytes | bytearray | memoryview):
+        yield from _decode_bytes(bytes(source), rate, source_rate, offset)
+    elif not isinstance(source, np.ndarray) and hasattr(source, "read"):
+        if getattr(source, "closed", False) or isinstance(source.read(0), str):
+            raise AudioError('the file must be open in binary mode ("rb")')
+        yield from _decode_copy(source, rate, source_rate, offset)
+    else:
+        array = checked_array(source)
+        if formats.identify(as_bytes(array.flat[: formats.SIGNATURE_BYTES]), could_be_samples=True):
+            yield from _decode_bytes(as_bytes(array), rate, None, offset)
+        else:
+            yield from _decode_array(array, source_rate, offset)
+
+
+def _decode_path(path: Path, rate: int, source_rate: int | None, offset: float) -> Iterator[Block]:
+    if path.is_file():
+        yield from decode_file(path, rate, source_rate, offset)
+    elif path.is_dir():
+        raise AudioError("is a folder, not a recording")
+    elif not path.exists():
+        raise AudioError("no such file")
+    else:
+        with path.open("rb") as pipe:
+            yield from _decode_copy(pipe, rate, source_rate, offset)
+
+
+def _decode_bytes(data: bytes, rate: int, source_rate: int | None, offset: float) -> Iterator[Block]:
+    if formats.identify(data, could_be_samples=source_rate is not None):
+        return _decode_copy(io.BytesIO(data), rate, None, offset)
+    if source_rate is None:
+        raise AudioError("not audio in a known format; raw samples need their rate" if data else "there are no samples")
+    return wav.decode(io.BytesIO(data), wav.Layout(checked_rate(source_rate)), offset=offset)
+
+
+def _decode_copy(file: IO[bytes], rate: int, source_rate: int | None, offset: float) -> Iterator[Block]:
+    """Decoders seek, and ffmpeg needs a name, so what is not a file on disk becomes one."""
+    with tempfile.TemporaryDirectory(prefix="oasis-") as folder:
+        path = Path(folder, "audio")
+        with path.open("wb") as copy:
+            shutil.copyfileobj(file, copy)
+        yield from decode_file(path, rate, source_rate, offset)
+
+
+def _decode_array(array: np.ndarray, source_rate: int | None, offset: float) -> Iterator[Block]:
+    if source_rate is None:
+        raise AudioError("an array of samples needs its rate")
+    rate = checked_rate(source_rate)
+    if not array.size:
+        return
+    if array.dtype == np.int32 and array.any() and array.min() >= -32768 and array.max() < 32768:
+        _log.warning("full scale for int32 samples is 2**31, so these are all but silent; pass 16-bit values as int16")
+    frames = array[:, None] if array.ndim == 1 else array.T if array.shape[0] < array.shape[1] else array
+    for start in range(round(offset * rate), len(frames), BLOCK_SECONDS * rate):
+        yield Block(to_float(frames[start : start + BLOCK_SECONDS * rate]), rate)
+
+
+def name_of(source: Source) -> str | None:
+    """The path of a source that has one."""
+    name = source if isinstance(source, str | os.PathLike) else getattr(source, "name", None)
+    return os.fspath(name) if isinstance(name, str | os.PathLike) else None

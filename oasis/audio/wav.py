@@ -1,0 +1,118 @@
+"""Uncompressed samples, bare or behind a WAV header. Unlike libsndfile, this reads streams that have not ended."""
+
+import io
+import struct
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import IO
+
+import numpy as np
+
+from oasis.audio.samples import BLOCK_SECONDS, MOST_CHANNELS, Block, checked_rate, to_float
+from oasis.errors import AudioError
+
+# Format tag and bytes in a sample, to libsndfile's name.
+_ENCODINGS = {
+    (1, 1): "PCM_U8",
+    (1, 2): "PCM_16",
+    (1, 3): "PCM_24",
+    (1, 4): "PCM_32",
+    (3, 4): "FLOAT",
+    (3, 8): "DOUBLE",
+    (6, 1): "ALAW",
+    (7, 1): "ULAW",
+}
+_EXTENSIBLE = 0xFFFE
+_LONGEST_HEADER = 1 << 24
+
+
+@dataclass(frozen=True)
+class Layout:
+    """How frames lie in a run of bytes."""
+
+    rate: int
+    channels: int = 1
+    sample_bytes: int = 2
+    encoding: str = "PCM_16"
+
+    @property
+    def frame_bytes(self) -> int:
+        return self.channels * self.sample_bytes
+
+    def frames(self, data: bytes) -> np.ndarray:
+        """Decode the whole frames in `data`."""
+        count = len(data) // self.frame_bytes
+        if self.encoding == "PCM_16" or not count:
+            return to_float(np.frombuffer(data, "<i2", count * self.channels)).reshape(count, self.channels)
+        import soundfile
+
+        with soundfile.SoundFile(
+            io.BytesIO(data), "r", self.rate, self.channels, self.encoding, "LITTLE", "RAW"
+        ) as raw:
+            return raw.read(count, dtype="float32", always_2d=True)
+
+
+@dataclass(frozen=True)
+class Header:
+    layout: Layout | None  # None if the samples are compressed
+    data_bytes: int | None  # None if the writer could not know
+
+
+def is_placeholder(length: int) -> bool:
+    """Programs that write to a pipe give a length of zero, or one near 2 or 4 GB."""
+    return length == 0 or 0x7F000000 <= length <= 0x80000100 or 0xFFFF0000 <= length <= 0xFFFFFFFF
+
+
+def check_length(promised: int, present: int) -> None:
+    if present < promised and not is_placeholder(promised):
+        raise AudioError(f"cut off: the header promises {promised} bytes of audio, but there are {present}")
+
+
+def read_header(file: IO[bytes]) -> Header:
+    """Read up to the first sample. Raises EOFError if the bytes end before it."""
+    _read(file, 12)
+    description = b""
+    position = 0
+    while True:
+        name, size = struct.unpack("<4sI", _read(file, 8))
+        if name == b"data":
+            return Header(_layout(description), None if is_placeholder(size) else size)
+        position += 8 + size
+        if position > _LONGEST_HEADER or not name.strip(b"\0"):
+            raise AudioError("the WAV header is damaged")
+        content = _read(file, size + size % 2)
+        if name == b"fmt ":
+            description = content
+
+
+def decode(file: IO[bytes], layout: Layout, data_bytes: int | None = None, offset: float = 0) -> Iterator[Block]:
+    """Read from `offset` seconds after the file's position, to the end of the data."""
+    done = round(offset * layout.rate) * layout.frame_bytes
+    if done:
+        file.seek(done, io.SEEK_CUR)
+    step = BLOCK_SECONDS * layout.rate * layout.frame_bytes
+    while data := file.read(step if data_bytes is None else max(0, min(step, data_bytes - done))):
+        done += len(data)
+        yield Block(layout.frames(data), layout.rate)
+
+
+def _layout(description: bytes) -> Layout | None:
+    if len(description) < 16:
+        raise AudioError("the WAV header does not describe the samples")
+    tag, channels, rate, _, frame_bytes, bits = struct.unpack_from("<HHIIHH", description)
+    if tag == _EXTENSIBLE:
+        tag = int.from_bytes(description[24:26], "little")
+    if not 1 <= channels <= MOST_CHANNELS:
+        raise AudioError(f"the WAV header gives {channels} channels")
+    sample_bytes = (bits + 7) // 8
+    encoding = _ENCODINGS.get((tag, sample_bytes))
+    if encoding is None or (bits == 24 and frame_bytes == 4 * channels):  # arecord pads 24 bits to 32
+        return None
+    return Layout(checked_rate(rate), channels, sample_bytes, encoding)
+
+
+def _read(file: IO[bytes], size: int) -> bytes:
+    data = file.read(size)
+    if len(data) < size:
+        raise EOFError
+    return data

@@ -1,0 +1,44 @@
+"""Lines, paths and times as corpus files write them."""
+
+import math
+import os
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from oasis._support.text import read_text
+from oasis.errors import CorpusError
+
+
+def placed_lines(path: Path) -> Iterator[tuple[str, str]]:
+    """Each line that is not blank, trimmed, after its "name:line"."""
+    for number, line in enumerate(read_text(path, CorpusError).split("\n"), 1):
+        if line := line.strip().lstrip("\ufeff"):  # joined files keep their byte-order marks
+            yield f"{path}:{number}", line
+
+
+def find_audio(written: str, folders: Sequence[Path]) -> Path:
+    """Look in each folder in turn. A file that is in none is taken to belong in the first."""
+    if "\\" not in written and len(folders) == 1:
+        return folders[0] / written
+    candidates = [folder / name for folder in folders for name in (written.replace("\\", "/"), written)]
+    return next(filter(os.path.exists, candidates), candidates[0])
+
+
+def seconds(value: object, name: str, place: str) -> float:
+    try:
+        number = float(str(value).replace(",", "."))
+    except ValueError:
+        number = math.nan
+    if not 0 <= number < math.inf:
+        raise CorpusError(f"{place}: {name} must be a number of seconds, not {value!r}")
+    return number
+
+
+def duration_between(start: float, end: float, place: str) -> float:
+    if end <= start:
+        raise CorpusError(f"{place}: the clip starts at {start:g} s and ends at {end:g} s")
+    return round(end - start, 9)
+
+
+def single_spaced(text: str) -> str:
+    return " ".join(text.split())

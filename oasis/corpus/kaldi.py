@@ -1,0 +1,72 @@
+"""Kaldi data folders: wav.scp, and where present text, utt2spk and segments."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+from oasis.corpus.clip import Clip
+from oasis.corpus.fields import duration_between, find_audio, placed_lines, seconds, single_spaced
+from oasis.errors import CorpusError
+
+RECORDINGS = "wav.scp"
+
+
+class _Entry(NamedTuple):
+    value: str
+    place: str
+
+
+def read_kaldi(recordings: Path) -> Iterator[Clip]:
+    folder = recordings.parent
+    # Kaldi's paths start at the recipe, two levels above data/train.
+    roots = [folder, *folder.absolute().parents[:2], Path()]
+    clips = {name: _recording(name, entry, roots) for name, entry in _read_entries(recordings).items()}
+    if (folder / "segments").is_file():
+        clips = {name: _segment(entry, clips) for name, entry in _read_entries(folder / "segments").items()}
+    texts, speakers = (_values_for(clips, folder / name) for name in ("text", "utt2spk"))
+    for name, clip in clips.items():
+        yield replace(clip, text=texts.get(name), speaker=speakers.get(name, ""))
+
+
+def _read_entries(path: Path) -> dict[str, _Entry]:
+    entries: dict[str, _Entry] = {}
+    for place, line in placed_lines(path):
+        name, *value = line.split(maxsplit=1)
+        if name in entries:
+            raise CorpusError(f"{place}: {name} is already listed at {entries[name].place}")
+        entries[name] = _Entry("".join(value), place)
+    return entries
+
+
+def _recording(name: str, entry: _Entry, roots: list[Path]) -> Clip:
+    written, place = entry
+    if written.endswith("|"):
+        raise CorpusError(f"{place}: {name} is a piped command, which is never run; name the audio file: {written}")
+    if re.search(r"\.ark:\d+$", written):
+        raise CorpusError(f"{place}: {name} lies in a Kaldi archive, which cannot be read; name the audio file")
+    if not written:
+        raise CorpusError(f"{place}: {name} has no audio file")
+    return Clip(find_audio(written, roots), place=place)
+
+
+def _segment(entry: _Entry, recordings: dict[str, Clip]) -> Clip:
+    fields, place = entry.value.split(), entry.place
+    if len(fields) != 3:
+        raise CorpusError(f"{place}: expected four fields (utterance, recording, start, end), not {len(fields) + 1}")
+    name, start, end = fields
+    if name not in recordings:
+        raise CorpusError(f"{place}: the recording {name} is not in {RECORDINGS}")
+    offset = seconds(start, "the start", place)
+    to_the_end = re.fullmatch(r"-1(\.0*)?", end)
+    duration = None if to_the_end else duration_between(offset, seconds(end, "the end", place), place)
+    return Clip(recordings[name].audio, place=place, offset=offset, duration=duration)
+
+
+def _values_for(clips: dict[str, Clip], path: Path) -> dict[str, str]:
+    entries = _read_entries(path) if path.is_file() else {}
+    for name, entry in entries.items():
+        if name not in clips:
+            raise CorpusError(f"{entry.place}: the utterance {name} has no recording or segment")
+    return {name: single_spaced(entry.value) for name, entry in entries.items()}

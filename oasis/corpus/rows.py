@@ -1,0 +1,91 @@
+"""A manifest's row becomes a clip, whether it was a JSON object or a line of a table."""
+
+import json
+import math
+import re
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+from oasis.corpus.clip import Clip
+from oasis.corpus.fields import duration_between, find_audio, seconds, single_spaced
+from oasis.errors import CorpusError
+
+# Each field and the names it goes by. Where a row has several, the earlier name wins.
+_NAMES = {
+    "audio": ("audio_filepath", "audio_path", "path", "audio", "filepath", "file_name", "file", "wav_filename", "wav"),
+    "text": ("text", "sentence", "transcript", "transcription"),
+    "speaker": ("speaker", "speaker_id", "client_id"),
+    "offset": ("offset", "start", "start_time"),
+    "end": ("end", "end_time"),
+    "duration": ("duration",),
+    "phones": ("phones",),
+    "slots": ("slots",),
+}
+
+
+def locate_fields(names: Iterable[str]) -> dict[str, int]:
+    """The position of each known field among `names`, whatever their case and spacing."""
+    plain = [re.sub(r"[\W_]", "", name).casefold() for name in names]
+    positions: dict[str, int] = {}
+    for field, aliases in _NAMES.items():
+        if found := [plain.index(key) for alias in aliases if (key := alias.replace("_", "")) in plain]:
+            positions[field] = found[0]
+    return positions
+
+
+def clip_from(row: dict[str, Any], folders: Sequence[Path], place: str) -> Clip:
+    """row: values by the fields of `locate_fields`. folders: where its audio file may be."""
+    written = row.get("audio")
+    if not isinstance(written, str) or not written.strip() or "\0" in written:
+        raise CorpusError(f"{place}: the row names no audio file (audio_filepath)")
+    offset, duration = _part(row, place)
+    return Clip(
+        audio=find_audio(written.strip(), folders),
+        text=_text(row.get("text"), "text", place),
+        speaker=_text(row.get("speaker"), "speaker", place) or "",
+        place=place,
+        offset=offset,
+        duration=duration,
+        phones=_phones(row.get("phones"), place),
+        slots=_slots(row.get("slots"), place),
+    )
+
+
+def _is_blank(value: object) -> bool:
+    return value is None or value == "" or (isinstance(value, float) and math.isnan(value))
+
+
+def _text(value: object, name: str, place: str) -> str | None:
+    if isinstance(value, list | dict | bool):
+        raise CorpusError(f"{place}: {name} must be a string, not {json.dumps(value)}")
+    return None if _is_blank(value) and value != "" else single_spaced(str(value))
+
+
+def _part(row: dict[str, Any], place: str) -> tuple[float, float | None]:
+    """A duration without an offset only describes the file, and is often rounded, so it cuts nothing."""
+    offset, end, duration = row.get("offset"), row.get("end"), row.get("duration")
+    start = 0.0 if _is_blank(offset) else seconds(offset, "the offset", place)
+    if not _is_blank(end):
+        return start, duration_between(start, seconds(end, "the end", place), place)
+    if _is_blank(offset) or _is_blank(duration):
+        return start, None
+    return start, duration_between(start, start + seconds(duration, "the duration", place), place)
+
+
+def _phones(value: object, place: str) -> tuple[str, ...] | None:
+    if isinstance(value, list) and all(isinstance(phone, str) for phone in value):
+        value = " ".join(value)
+    return tuple((_text(value, "phones", place) or "").split()) or None
+
+
+def _slots(value: object, place: str) -> dict[str, Any] | None:
+    if _is_blank(value):
+        return None
+    try:
+        slots = json.loads(value) if isinstance(value, str) else value
+    except (ValueError, RecursionError):
+        slots = None
+    if not isinstance(slots, dict):
+        raise CorpusError(f'{place}: slots must be a JSON object such as {{"room": "hall"}}, not {value!r}')
+    return slots

@@ -1,0 +1,68 @@
+"""Parts as JSON and plain arrays. Any dataclass of numbers, text, arrays, containers and other parts can be stored."""
+
+import dataclasses
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from oasis.errors import UsageError
+from oasis.model.catalogue.names import build, find
+
+
+def stored(value: Any, arrays: dict[str, np.ndarray], place: str) -> Any:
+    """The JSON for a value. Its arrays are added to `arrays`, under their places."""
+    if value is None or isinstance(value, bool | int | str):
+        return value
+    if isinstance(value, float):
+        return float(value) if np.isfinite(value) else {"number": str(value)}
+    if isinstance(value, np.generic):
+        return stored(value.item(), arrays, place)
+    if isinstance(value, np.ndarray) and value.dtype.kind in "biufU":
+        arrays[place] = _smallest(value)
+        return {"array": place, "type": value.dtype.str}
+    if isinstance(value, list | tuple):
+        return [stored(item, arrays, f"{place}/{index}") for index, item in enumerate(value)]
+    if isinstance(value, Mapping) and all(isinstance(key, str) for key in value):
+        return {"items": {key: stored(item, arrays, f"{place}/{key}") for key, item in value.items()}}
+    name = type(value).__name__
+    if not dataclasses.is_dataclass(value) or isinstance(value, type):
+        raise UsageError(f"{place}: a {name} cannot be saved; a part must be a dataclass of numbers, text and arrays")
+    if not _is_known(type(value)):
+        raise UsageError(f"{place}: {name} cannot be saved until it is marked with @oasis.plugin")
+    fields = [field.name for field in dataclasses.fields(value) if field.init]
+    return {
+        "part": name,
+        "with": {field: stored(getattr(value, field), arrays, f"{place}/{field}") for field in fields},
+    }
+
+
+def restored(value: Any, arrays: Mapping[str, np.ndarray]) -> Any:
+    """The reverse of `stored`. Lists come back as tuples."""
+    if isinstance(value, list):
+        return tuple(restored(item, arrays) for item in value)
+    if not isinstance(value, dict):
+        return value
+    if "number" in value:
+        return float(value["number"])
+    if "array" in value:
+        return arrays[value["array"]].astype(value["type"])
+    if "items" in value:
+        return {key: restored(item, arrays) for key, item in value["items"].items()}
+    return build(find(value["part"]), **{field: restored(item, arrays) for field, item in value["with"].items()})
+
+
+def _is_known(kind: type) -> bool:
+    try:
+        return find(kind.__name__) is kind
+    except UsageError:
+        return False
+
+
+def _smallest(array: np.ndarray) -> np.ndarray:
+    """Half precision, where the recipe has rounded the weights so that nothing is lost."""
+    if array.dtype.kind != "f":
+        return array
+    with np.errstate(over="ignore"):
+        half = array.astype(np.float16)
+    return half if np.array_equal(half, array) else array

@@ -1,0 +1,84 @@
+"""A model with some of its parts changed, all named in text as a command line gives them."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any
+
+from oasis.errors import UsageError
+from oasis.model.catalogue.calls import make
+from oasis.model.model import Model
+from oasis.sources import Source
+
+Fitter = Callable[[Model, Any], Source]
+
+# A part needs every method of one of its role's groups.
+_METHODS: dict[str, list[tuple[str, ...]]] = {
+    "source": [("score",), ("score_frames",), ("fit",)],
+    "g2": [("join", "finish", "merge_key")],
+    "selection": [("priority",)],
+    "pruning": [("keeps",)],
+    "stopping": [("stops",)],
+}
+
+
+def varied(
+    model: Model,
+    *,
+    sources: Sequence[str] = (),
+    exponents: Sequence[str] = (),
+    g2: str | None = None,
+    selection: str | None = None,
+    pruning: Sequence[str] = (),
+    stopping: Sequence[str] = (),
+    plain: bool = False,
+    fit: Fitter | None = None,
+) -> Model:
+    """Sources are added. Strategies replace the model's, and "none" leaves no rule. An exponent reads NAME=X."""
+    model = with_sources(model, [part_for("source", call) for call in sources], fit)
+    if exponents:
+        model = model.with_exponents(dict(map(_exponent, exponents)))
+    changes: dict[str, Any] = strategies(g2, selection, pruning, stopping) | ({"plain": True} if plain else {})
+    if "none" in pruning:
+        model = replace(model, segmentation=replace(model.segmentation, anti_phone_floor=None))
+    return replace(model, search=replace(model.search, **changes), phone_search=replace(model.phone_search, **changes))
+
+
+def with_sources(model: Model, sources: Sequence[Any], fit: Fitter | None) -> Model:
+    """Each is named after its class, and a second of the same class gets a number. Those that learn are fitted."""
+    names: list[str] = []
+    bare = model
+    for source in sorted(sources, key=lambda each: hasattr(each, "front_end")):  # those widen the frames, so go last
+        names.append(name := type(source).__name__)
+        if hasattr(source, "fit"):
+            if fit is None:
+                raise UsageError(f"{name} learns from recordings, so add it with `oasis tune` or `oasis train`")
+            source = fit(bare, source)
+        model = model.with_source(name + (str(names.count(name)) if names.count(name) > 1 else ""), source)
+    return model
+
+
+def strategies(
+    g2: str | None, selection: str | None, pruning: Sequence[str], stopping: Sequence[str]
+) -> dict[str, Any]:
+    """The fields of a `Search` that are given."""
+    changes = {role: part_for(role, call) for role, call in (("g2", g2), ("selection", selection)) if call}
+    for role, calls in (("pruning", pruning), ("stopping", stopping)):
+        if calls:
+            changes[role] = tuple(part_for(role, call) for call in calls if call != "none")
+    return changes
+
+
+def part_for(role: str, call: str) -> Any:
+    part = make(call)
+    lacking = [[method for method in group if not hasattr(part, method)] for group in _METHODS[role]]
+    if all(lacking):
+        raise UsageError(f"{call} cannot serve for {role}: it has no method {' or '.join(each[0] for each in lacking)}")
+    return part
+
+
+def _exponent(setting: str) -> tuple[str, float]:
+    name, _, value = setting.rpartition("=")
+    try:
+        return name, float(value)
+    except ValueError:
+        raise UsageError(f"{setting!r} is no exponent; write one as anti-phone=0.5") from None

@@ -1,0 +1,1 @@
+"""Antal, "Toward a simple phoneme based speech recognition system": the system `gmm-duration`."""

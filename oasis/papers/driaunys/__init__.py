@@ -1,0 +1,1 @@
+"""Driaunys, Rudžionis and Žvinys, "Averaged templates calculation and phoneme classification": `templates`."""

@@ -1,0 +1,1 @@
+"""Fits the states, the decision trees and the classifiers of frames."""

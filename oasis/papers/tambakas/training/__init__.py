@@ -1,0 +1,1 @@
+"""Fits the prototypes, the histograms, the energy rules and the confusion costs."""

@@ -1,0 +1,47 @@
+"""Where there is speech in a short stretch of audio."""
+
+import numpy as np
+
+from oasis.features.spectra import MEL_BANDS, MEL_HOP, mel_power
+from oasis.features.streaming import RATE
+from oasis.recognizer.task import Task
+from oasis.search.topology import in_units
+
+_WIDE_BANDS = 5
+_SMOOTHING = 5  # hops
+_ABOVE_BACKGROUND = 4.0  # 6 dB, which steady noise does not reach by chance
+_LEAST_SPEECH = 0.1  # seconds; less is a click
+
+
+def speech_in(task: Task, samples: np.ndarray, start: int) -> tuple[int, int] | None:
+    """From the first to the last speech that reaches beyond `start`, in samples. What lies before is context.
+
+    Speech is what the free phone loop takes for phones, and stands out from the background. Loudness alone would take
+    any noise for speech, but it is cheap, and so spares the model the quiet hours.
+    """
+    is_loud = _stands_out(samples)
+    if not is_loud[start // MEL_HOP :].any():
+        return None
+    model = task.model
+    table = model.evidence(samples).fused(model.fusion.exponents)
+    step = model.front_end.step * RATE
+    runs: list[list[int]] = []
+    for solution in task.free_loop.decode(table, task.free_search):
+        for phone in in_units(solution, model.topology).segments:
+            first, stop = round(phone.start * step), min(round(phone.end * step), len(samples))
+            if phone.unit and is_loud[first // MEL_HOP : stop // MEL_HOP].any():
+                if runs and first - runs[-1][1] < _LEAST_SPEECH * RATE:
+                    runs[-1][1] = stop
+                else:
+                    runs.append([first, stop])
+    runs = [run for run in runs if run[1] > start and run[1] - run[0] >= _LEAST_SPEECH * RATE]
+    return (runs[0][0], runs[-1][1]) if runs else None
+
+
+def _stands_out(samples: np.ndarray) -> np.ndarray:
+    """For each hop, whether some band is well above what it is in the quietest fifth of the time."""
+    bands = mel_power().push(samples, last=True).reshape(-1, _WIDE_BANDS, MEL_BANDS // _WIDE_BANDS).sum(axis=2)
+    padded = np.pad(bands, ((_SMOOTHING // 2, _SMOOTHING // 2), (0, 0)), "edge")
+    smooth = np.lib.stride_tricks.sliding_window_view(padded, _SMOOTHING, axis=0).sum(axis=2)
+    background = np.sort(smooth, axis=0)[len(smooth) // 5]
+    return (smooth > _ABOVE_BACKGROUND * background).any(axis=1)

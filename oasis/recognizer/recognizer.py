@@ -1,0 +1,123 @@
+"""The front door."""
+
+from __future__ import annotations
+
+import os
+import threading
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from oasis import audio as audio_files
+from oasis.errors import UsageError
+from oasis.features.streaming import RATE
+from oasis.language.grammar import Grammar
+from oasis.model import DEFAULT_MODEL, Model
+from oasis.recognizer.live.endpointing import Chunk, Listener
+from oasis.recognizer.task import Phones, Task
+from oasis.recognizer.utterance import Utterance
+from oasis.results import Result
+
+if TYPE_CHECKING:
+    from oasis.audio import Source
+
+_MOST_REMEMBERED = 1_000_000  # extensions; beyond it a long-lived recogniser starts afresh, so that memory stays flat
+_MOST_ALTERNATIVES = 100
+
+
+class Recognizer:
+    """Recognises the sentences of one grammar. Threads may share it, and no result depends on an earlier one."""
+
+    def __init__(
+        self,
+        grammar: Grammar | Phones | str | os.PathLike[str],
+        *,
+        model: Model | str | os.PathLike[str] = DEFAULT_MODEL,
+        lexicon: str | os.PathLike[str] | None = None,
+        threshold: float | None = None,
+        nbest: int | None = None,
+    ) -> None:
+        """
+        grammar: a `Grammar`, a grammar file, the name of a bundled one, or `Phones()`.
+        model: a `Model`, a model's folder, or the name of a bundled one.
+        lexicon: a file of pronunciations, which win over the model's.
+        threshold: the least confidence of a match. The default is the model's, and 0 turns rejection off.
+        nbest: how many `alternatives` a result lists.
+        """
+        if threshold is not None and not 0 <= threshold <= 1:
+            raise UsageError(f"the threshold must lie between 0 and 1, not {threshold}")
+        if nbest is not None and not 1 <= nbest <= _MOST_ALTERNATIVES:
+            raise UsageError(f"nbest must lie between 1 and {_MOST_ALTERNATIVES}, not {nbest}")
+        if not isinstance(grammar, Grammar | Phones | str | os.PathLike):
+            raise UsageError(
+                f"a grammar is a Grammar or a file, not {type(grammar).__name__}; see Grammar.from_phrases"
+            )
+        self._grammar = grammar if isinstance(grammar, Grammar | Phones) else Grammar.load(grammar)
+        model = model if isinstance(model, Model) else Model.load(model)
+        self._model = model if lexicon is None else replace(model, lexicon=model.lexicon.extended(lexicon, model.units))
+        self._threshold, self._nbest = model.calibration.threshold if threshold is None else threshold, nbest
+        self._lock = threading.Lock()
+        self._revision = getattr(self._grammar, "revision", 0)
+        self._task = Task.of(self._model, self._grammar)
+
+    @property
+    def grammar(self) -> Grammar | Phones:
+        """A change to it takes effect at the next utterance."""
+        return self._grammar
+
+    @property
+    def model(self) -> Model:
+        return self._model
+
+    @property
+    def threshold(self) -> float:
+        return self._threshold
+
+    @property
+    def guessed(self) -> dict[str, tuple[str, ...]]:
+        """The grammar's words that no lexicon has, each with the phones that were guessed for it."""
+        return dict(self._current_task().guessed)
+
+    def recognize(
+        self, audio: Source, rate: int | None = None, *, offset: float = 0.0, duration: float | None = None
+    ) -> Result:
+        """Recognise one utterance: a path, a binary file, bytes, or an array of samples with its `rate`.
+
+        offset, duration: the part to take, in seconds. Times still count from the start of the recording.
+        """
+        utterance, held = self._begin(offset), np.empty(0, np.float32)
+        for block in audio_files.blocks(audio, RATE, source_rate=rate, offset=offset, duration=duration, declip=True):
+            if min(len(held), len(block)) > RATE:  # a short block waits for company, as each push has a fixed cost
+                utterance.push(held)
+                held = held[:0]
+            held = np.concatenate([held, block])
+        utterance.push(held, last=True)
+        return replace(utterance.end(), audio=audio_files.name_of(audio))
+
+    def stream(
+        self, chunks: Iterable[Chunk], rate: int, *, channels: int = 1, end_silence: float = 0.8, partials: bool = False
+    ) -> Iterator[Result]:
+        """Listen to live audio, and give a result for each utterance. The end of the chunks ends an open one.
+
+        chunks: arrays or raw 16-bit bytes, of any size. Bytes and flat arrays interleave `channels`.
+        end_silence: the pause that ends an utterance, in seconds.
+        partials: also give the words so far, with the status "partial", whenever they change.
+        """
+        if isinstance(chunks, str) or not isinstance(chunks, Iterable):
+            raise UsageError(f"a stream is chunks of samples, not {chunks!r}; oasis.audio.blocks gives those of a file")
+        listener = Listener(self._current_task(), self._begin, end_silence, partials)
+        converter = audio_files.ChunkConverter(rate, RATE, channels, declip=True)
+        return listener.results([chunks] if isinstance(chunks, Chunk) else chunks, converter)
+
+    def _begin(self, origin: float = 0.0) -> Utterance:
+        return Utterance(self._current_task(), self._threshold, self._nbest, origin)
+
+    def _current_task(self) -> Task:
+        with self._lock:
+            revision = getattr(self._grammar, "revision", 0)
+            if revision != self._revision or self._task.decoder.remembered > _MOST_REMEMBERED:
+                self._task = Task.of(self._model, self._grammar, self._task.free_loop)
+                self._revision = revision
+            return self._task

@@ -1,0 +1,1 @@
+"""Fits the classifiers that sources run, and makes the examples that they learn from."""

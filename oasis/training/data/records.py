@@ -1,0 +1,51 @@
+"""What every recipe starts from: an aligned corpus, with some speakers held out."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from oasis.corpus import Clip
+from oasis.language.pronunciation import Lexicon
+from oasis.training.data.spectra import Spectra
+from oasis.training.workspace import Workspace
+
+
+@dataclass(frozen=True)
+class Alignment:
+    """Where an utterance's units lie, in frames of 10 ms."""
+
+    units: np.ndarray  # (n_segments,); 0 is silence
+    bounds: np.ndarray  # (n_segments + 1,)
+    words: np.ndarray  # (n_segments,): the word that each segment belongs to, or -1 for silence
+
+
+@dataclass(frozen=True)
+class Aligned:
+    clip: int  # index into `TrainingData.clips` and `.spectra`
+    corpus: int  # which manifest or folder it came from
+    speaker: str
+    words: tuple[str, ...]
+    alignment: Alignment
+
+
+@dataclass(frozen=True)
+class TrainingData:
+    clips: Sequence[Clip]
+    spectra: Spectra
+    units: tuple[str, ...]  # silence first
+    lexicon: Lexicon
+    training: Sequence[Aligned]
+    aside: Sequence[Aligned]  # other speakers, for early stopping, tuning and calibration
+    noise: Sequence[int]  # clips without speech
+    left_out: dict[int, str]
+    workspace: Workspace
+    seed: int
+    jobs: int
+
+
+def on_grid(alignment: Alignment, step: float, n_frames: int) -> tuple[np.ndarray, np.ndarray]:
+    """An alignment's spans (n_segments, 2) in frames of `step` seconds, and their units. Empty ones are dropped."""
+    bounds = np.minimum(np.rint(alignment.bounds * 0.01 / step).astype(np.int64), n_frames)
+    lasting = np.diff(bounds) > 0
+    return np.stack([bounds[:-1], bounds[1:]], axis=1)[lasting], alignment.units[lasting]

@@ -1,0 +1,58 @@
+"""Sorts a corpus into what can be trained on, noise, and what must be left out."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+
+from oasis.corpus import Clip
+from oasis.errors import LexiconError
+from oasis.language.pronunciation import Lexicon
+from oasis.training.data.spectra import Spectra
+
+SILENCE = "sil"
+STATES = 3  # in each phone, for the flat start
+_LONGEST = 180  # seconds; aligning a clip takes memory by the square of its length
+
+Pronunciations = tuple[tuple[str, ...], ...]
+
+
+@dataclass(frozen=True)
+class Utterance:
+    """A clip with the ways to say each of its words."""
+
+    clip: int  # index into the corpus and its spectra
+    words: tuple[str, ...]
+    pronunciations: tuple[Pronunciations, ...]
+
+
+def sort_clips(
+    clips: Sequence[Clip], spectra: Spectra, lexicon: Lexicon
+) -> tuple[list[Utterance], list[int], dict[int, str]]:
+    """Returns the utterances, the clips of noise, and why each other clip is left out."""
+    utterances, noise, left_out = [], [], {}
+    with suppress(LexiconError):  # guessing is quicker in bulk; a word that fails is reported with its clip
+        lexicon.pronounce_all(sorted({word for clip in clips for word in (clip.text or "").split()}))
+    for index, clip in enumerate(clips):
+        try:
+            spoken = [(word, ways) for word in (clip.text or "").split() if (ways := lexicon.pronounce(word))]
+        except LexiconError as error:
+            left_out[index] = str(error)
+            continue
+        shortest = STATES * sum(min(map(len, ways)) for _, ways in spoken)
+        if spectra.faults[index]:
+            left_out[index] = spectra.faults[index]
+        elif clip.text is None:
+            left_out[index] = "it has no transcript"
+        elif spectra.length(index) < max(shortest, STATES):
+            left_out[index] = f"{spectra.length(index) / 100:.2f} s is too short for its transcript"
+        elif not spoken:
+            noise.append(index)
+        elif spectra.length(index) > 100 * _LONGEST:
+            left_out[index] = f"it lasts over {_LONGEST} s; cut it, or give a TextGrid of its words and phones"
+        elif np.ptp(spectra[index]) < 1:
+            left_out[index] = "it is silent, but has a transcript"
+        else:
+            utterances.append(Utterance(index, *map(tuple, zip(*spoken, strict=True))))
+    return utterances, noise, left_out

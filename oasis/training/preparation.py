@@ -1,0 +1,130 @@
+"""Turns corpora into `TrainingData`: checks them, aligns them, and holds some speakers out."""
+
+import logging
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+
+from oasis._support.progress import progress
+from oasis.corpus import Clip
+from oasis.errors import CorpusError
+from oasis.features.streaming import RATE
+from oasis.language.pronunciation import Lexicon
+from oasis.model import Model
+from oasis.training.align.flat_start import find_boundaries
+from oasis.training.align.given_boundaries import given_alignment
+from oasis.training.align.model_alignment import as_alignment, best_path
+from oasis.training.data import corpus_check
+from oasis.training.data.records import Aligned, Alignment, TrainingData
+from oasis.training.data.spectra import Spectra, fingerprint
+from oasis.training.data.transcripts import SILENCE, Utterance, sort_clips
+from oasis.training.workspace import Workspace
+
+_log = logging.getLogger(__name__)
+_ASIDE_SHARE = 0.1
+_ASIDE_FRAMES = 60_000  # ten minutes from each corpus is enough to stop, tune and calibrate on
+
+_Placed = dict[int, tuple[tuple[str, ...], Alignment]]  # by clip: its words, and where their units lie
+
+
+def prepare(
+    corpora: Sequence[Sequence[Clip]],
+    lexicon: Lexicon,
+    workspace: Workspace,
+    seed: int,
+    jobs: int,
+    start: Model | None = None,
+) -> TrainingData:
+    """start: a model that is to be adapted. If it has all the corpus's units, they stay its own and it aligns."""
+    clips = [clip for corpus in corpora for clip in corpus]
+    corpus_of = [index for index, corpus in enumerate(corpora) for _ in corpus]
+    corpus_check.check_words(clips, lexicon)
+    spectra = Spectra(clips, workspace, jobs)
+    utterances, noise, left_out = sort_clips(clips, spectra, lexicon)
+    corpus_check.report(clips, left_out, "left out")
+    _require_enough(len(utterances), len(clips))
+    _log.info("%d utterances, %d clips of noise, %d left out", len(utterances), len(noise), len(left_out))
+    counts = _unit_counts(utterances)
+    if start is None or not counts.keys() <= set(start.units):
+        start = None
+        corpus_check.report_rare_units(counts)
+    units = (SILENCE, *sorted(counts)) if start is None else start.units
+
+    workspace = workspace.given(seed, [(fingerprint(clips[u.clip]), u.words) for u in utterances], noise, corpus_of)
+    workspace = workspace.given([u.pronunciations for u in utterances])
+    placed = _given(utterances, clips, spectra, units)
+    if start is not None:
+        placed |= _by_model([u for u in utterances if u.clip not in placed], clips, spectra, start)
+    facts = [
+        (clip, words, [a.tolist() for a in vars(alignment).values()]) for clip, (words, alignment) in placed.items()
+    ]
+    if start is None and len(placed) < len(utterances):
+        found = find_boundaries(utterances, spectra, units, workspace, seed)
+        placed = {u.clip: (u.words, alignment) for u, alignment in zip(utterances, found, strict=True)} | placed
+    workspace = workspace.given(facts) if facts else workspace
+    misfits = {u.clip: "its transcript does not fit the audio" for u in utterances if u.clip not in placed}
+    corpus_check.report(clips, misfits, "left out")
+    _require_enough(len(placed), len(clips))
+    aligned = [Aligned(at, corpus_of[at], clips[at].speaker or f"clip {at}", *placed[at]) for at in sorted(placed)]
+    training, aside = _set_speakers_aside(aligned, seed)
+    left_out |= misfits
+    return TrainingData(clips, spectra, units, lexicon, training, aside, noise, left_out, workspace, seed, jobs)
+
+
+def _require_enough(usable: int, total: int) -> None:
+    if usable < 2:
+        raise CorpusError(f"only {usable} of {total} clips have speech and a transcript to train on")
+
+
+def _unit_counts(utterances: Sequence[Utterance]) -> Counter[str]:
+    words = Counter(ways for utterance in utterances for ways in utterance.pronunciations)
+    counts: Counter[str] = Counter()
+    for ways, count in words.items():
+        for unit in set().union(*ways) - {SILENCE}:
+            counts[unit] += count * max(way.count(unit) for way in ways)
+    return counts
+
+
+def _given(utterances: Sequence[Utterance], clips: Sequence[Clip], spectra: Spectra, units: Sequence[str]) -> _Placed:
+    placed, causes, unit_index = {}, {}, {unit: index for index, unit in enumerate(units)}
+    for utterance in utterances:
+        if clips[at := utterance.clip].boundaries:
+            try:
+                placed[at] = given_alignment(clips[at], utterance, unit_index, spectra.length(at))
+            except CorpusError as cause:
+                causes[at] = str(cause)
+    corpus_check.report(clips, causes, "its boundaries are not used")
+    if placed:
+        _log.info("Using the given boundaries of %d clips", len(placed))
+    return placed
+
+
+def _by_model(utterances: Sequence[Utterance], clips: Sequence[Clip], spectra: Spectra, model: Model) -> _Placed:
+    placed = {}
+    for utterance in progress(utterances, "Aligning", len(utterances)):
+        path = best_path(model, clips[utterance.clip].samples(RATE), utterance.pronunciations)
+        if path is not None and (alignment := as_alignment(path, model, spectra.length(utterance.clip))):
+            placed[utterance.clip] = utterance.words, alignment
+    return placed
+
+
+def _set_speakers_aside(aligned: Sequence[Aligned], seed: int) -> tuple[list[Aligned], list[Aligned]]:
+    rng = np.random.default_rng(seed)
+    chosen: set[str] = set()
+    for corpus in sorted({utterance.corpus for utterance in aligned}):
+        frames: Counter[str] = Counter()
+        for utterance in aligned:
+            if utterance.corpus == corpus:
+                frames[utterance.speaker] += int(utterance.alignment.bounds[-1])
+        wanted = min(_ASIDE_SHARE * frames.total(), _ASIDE_FRAMES)
+        for speaker in rng.permutation(sorted(frames)):
+            if wanted > 0 and frames[speaker] < frames.total() / 4:
+                chosen.add(speaker)
+                wanted -= frames[speaker]
+    aside = [utterance.speaker in chosen for utterance in aligned]
+    if not any(aside) or all(aside):
+        _log.warning("too few speakers to set any aside, so every tenth clip is set aside instead")
+        aside = [index % 10 == 1 for index in range(len(aligned))]
+    pairs = list(zip(aligned, aside, strict=True))
+    return [u for u, is_aside in pairs if not is_aside], [u for u, is_aside in pairs if is_aside]

@@ -1,0 +1,97 @@
+"""Grammars for simulated trials. Some hold what was said, and others miss it in the ways that users' speech does."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+from rapidfuzz import process
+from rapidfuzz.distance import Levenshtein
+
+from oasis.language import Grammar, one_of, repeat
+from oasis.language.pronunciation import Lexicon
+from oasis.training.data.records import TrainingData
+
+Words = tuple[str, ...]
+
+# The kinds of grammar, each with its share of the trials.
+HOLDING = {"list": 0.5, "slots": 0.25, "loop": 0.25}
+MISSING = {"other phrase": 0.55, "similar word": 0.15, "half a phrase": 0.15, "pieces of two": 0.15}
+NOISE = "noise"
+
+
+class RandomGrammars:
+    """Made of the words and phrases of some transcripts, each with the number of its corpus."""
+
+    def __init__(self, transcripts: Sequence[tuple[int, Words]], lexicon: Lexicon) -> None:
+        self._transcripts: defaultdict[int, list[Words]] = defaultdict(list)
+        for corpus, words in transcripts:
+            self._transcripts[corpus].append(words)
+        self._vocabulary = list(Counter(word for _, words in transcripts for word in words))
+        self._variants = lexicon.pronounce_all(self._vocabulary)
+        self.lexicon = Lexicon(self._variants)  # looks words up faster than one that must read and guess them
+        letters: defaultdict[str, str] = defaultdict(lambda: chr(0x100 + len(letters)))
+        self._sounds = {word: "".join(letters[unit] for unit in ways[0]) for word, ways in self._variants.items()}
+
+    def make(self, kind: str, said: Words, corpus: int, rng: np.random.Generator) -> Grammar:
+        """kind: a key of HOLDING or MISSING, or NOISE."""
+        size = len(said) or int(rng.choice((1, 1, 2, 4)))
+        if kind == "loop" or (kind == NOISE and rng.random() < 0.3):
+            return _of(repeat(one_of(*dict.fromkeys([*said, *self._unlike(said, 10, 100, 1, corpus, rng)]))))
+        if kind == "slots":
+            return _of(*(one_of(word, *self._unlike((word,), 1, 15, 1, corpus, rng)) for word in said))
+        phrases = self._unlike(said, 2, 20 + 60 // size, size, corpus, rng)
+        cut, extra = int(rng.integers(1, max(size, 2))), self._phrase(max(size // 2, 1), corpus, rng)
+        if kind == "list":
+            phrases += [" ".join(said), *([self._similar(said, rng)] if rng.random() < 0.3 else [])]
+        elif kind == "similar word":
+            phrases.append(self._similar(said, rng))
+        elif kind == "half a phrase":
+            rest = self._phrase(size, corpus, rng)
+            phrases.append(" ".join(said + rest if rng.random() < 0.7 else rest + said))
+        elif kind == "pieces of two":
+            phrases += [" ".join(said[:cut] + extra), " ".join(self._phrase(cut, corpus, rng) + said[cut:])]
+        if kind != "list":
+            phrases = [phrase for phrase in phrases if phrase != " ".join(said)]
+        return Grammar.from_phrases(phrases)
+
+    def _phrase(self, size: int, corpus: int, rng: np.random.Generator) -> Words:
+        """Words that were said in a row, or else any."""
+        if rng.random() < 0.3:
+            return tuple(self._vocabulary[at] for at in rng.integers(len(self._vocabulary), size=size))
+        phrase: Words = ()
+        while len(phrase) < size:
+            words = self._transcripts[corpus][rng.integers(len(self._transcripts[corpus]))]
+            phrase += words[rng.integers(len(words)) :]
+        return phrase[:size]
+
+    def _unlike(
+        self, said: Words, least: int, most: int, size: int, corpus: int, rng: np.random.Generator
+    ) -> list[str]:
+        """Phrases of about `size` words. No recogniser can tell homophones apart, so those are left out."""
+        count = round(least * (most / least) ** rng.random())
+        lengths = np.maximum(size + rng.choice((-1, 0, 1), count, p=(0.1, 0.8, 0.1) if size > 1 else (0, 1, 0)), 1)
+        taken = {ways for word in said for ways in self._variants[word]}
+        phrases = dict.fromkeys(self._phrase(length, corpus, rng) for length in lengths.tolist())
+        return [" ".join(words) for words in phrases if len(words) > 1 or taken.isdisjoint(self._variants[words[0]])]
+
+    def _similar(self, said: Words, rng: np.random.Generator) -> str:
+        """The phrase with one of its longer words changed for one of the nearest in sound."""
+        at = max(rng.integers(len(said), size=2).tolist(), key=lambda at: len(self._sounds[said[at]]))
+        nearest = process.extract(self._sounds[said[at]], self._sounds, scorer=Levenshtein.distance, limit=12)
+        others = [word for _, _, word in nearest if set(self._variants[word]).isdisjoint(self._variants[said[at]])][:6]
+        return " ".join([*said[:at], others[rng.integers(len(others))] if others else said[at], *said[at + 1 :]])
+
+
+def random_grammars(data: TrainingData) -> RandomGrammars:
+    transcripts = [(utterance.corpus, utterance.words) for utterance in (*data.training, *data.aside)]
+    return RandomGrammars(transcripts, data.lexicon)
+
+
+def draw(shares: dict[str, float], rng: np.random.Generator) -> str:
+    return str(rng.choice(list(shares), p=list(shares.values())))
+
+
+def _of(*parts: object) -> Grammar:
+    grammar = Grammar()
+    grammar.add_rule("practice", *parts)  # type: ignore[arg-type]
+    return grammar
