@@ -13,13 +13,15 @@ from oasis.corpus import Clip
 from oasis.evaluation.error_rates import ErrorRates
 from oasis.features.streaming import RATE
 from oasis.model.variants import varied
+from oasis.recognizer.acoustics import score_audio
 from oasis.recognizer.task import Task
+from oasis.recognizer.utterance import Utterance
 
 
 def exactly(task: Task, clip: Clip) -> oasis.Result:
     """Without the runner-up, which only the confidence needs."""
-    table = task.model.evidence(clip.samples(RATE)).fused(task.model.fusion.exponents)
-    for solution in task.decoder.decode(table, task.search):
+    scored = score_audio(task.model, clip.samples(RATE))
+    for solution in Utterance.of(replace(task, best_only=True), scored).solutions:
         return oasis.Result(**vars(task.interpret(solution.labels)), status="match")
     return oasis.Result(status="no-match")
 

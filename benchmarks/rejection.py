@@ -13,9 +13,10 @@ from _sets import EXTRA_WORDS, SETS, clips, language, print_row
 import oasis
 from oasis.evaluation.error_rates import ErrorRates, align, words_of
 from oasis.features.streaming import RATE
-from oasis.training.tuning.calibration import attempts
+from oasis.recognizer.confidence.estimate import confidences
+from oasis.training.tuning.calibration import simulated_trials
 from oasis.training.tuning.random_grammars import RandomGrammars
-from oasis.training.tuning.simulated_speech import Cut
+from oasis.training.tuning.simulated_speech import SimulatedSpeech
 
 BINS = 10
 
@@ -65,13 +66,17 @@ def by_kind(model: oasis.Model) -> None:
     texts = [(corpus, tuple(clip.text.split())) for corpus, group in enumerate(groups) for clip in group if clip.text]
     rng, cuts = np.random.default_rng(0), []
     for corpus, group in enumerate(groups):
-        cuts += [Cut(clip.samples(RATE), tuple(clip.text.split()), (), corpus) for clip in group[:200] if clip.text]
-    cuts += [Cut(clip.samples(RATE), (), (), 0) for clip in groups[0] if clip.speaker == "none"]
+        cuts += [
+            SimulatedSpeech(clip.samples(RATE), tuple(clip.text.split()), (), corpus)
+            for clip in group[:200]
+            if clip.text
+        ]
+    cuts += [SimulatedSpeech(clip.samples(RATE), (), (), 0) for clip in groups[0] if clip.speaker == "none"]
     accepted = defaultdict(list)
-    for attempt in attempts(model, cuts, RandomGrammars(texts, model.lexicon), rng):
-        if not attempt.rank:
-            accepted[attempt.kind].append(
-                model.calibration.confidences(attempt.clues)[0] >= model.calibration.threshold
+    for trial in simulated_trials(model, cuts, RandomGrammars(texts, model.lexicon), rng):
+        if not trial.rank:
+            accepted[trial.kind].append(
+                confidences(model.calibration, trial.features)[0] >= model.calibration.threshold
             )
     print()
     print_row("Grammar", "Tries", "Accepted")

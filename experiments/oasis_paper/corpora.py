@@ -57,7 +57,7 @@ class Corpus(NamedTuple):
 def english(setup: Setup) -> Corpus:
     """Read sentences, without their pauses."""
     data, rng = setup.english, np.random.default_rng(0)
-    read = [each for each in (*data.training, *data.aside) if each.corpus == ENGLISH.index("read")]
+    read = [each for each in (*data.training, *data.held_out) if each.corpus == ENGLISH.index("read")]
     speakers = rng.permutation(sorted({each.speaker for each in read}))
     sides = dict(zip(speakers, np.searchsorted([0.6, 0.7], np.arange(len(speakers)) / len(speakers)), strict=True))
     recordings, fold, wanted = [], Fold([], [], []), setup.scale * np.array(_PHONES)

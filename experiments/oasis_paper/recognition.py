@@ -14,7 +14,7 @@ from oasis.language.phone_loop import PhoneLoop
 from oasis.sources import Fusion, Source
 from oasis.sources.anti_phone import AntiPhoneClassifier
 from oasis.sources.classifiers.networks import FeatureNetwork
-from oasis.sources.tables.builder import ANTI_PHONE
+from oasis.sources.fusion import ANTI_PHONE
 from oasis.training.classifiers.segment_examples import joined, segment_examples
 from oasis.training.classifiers.segmentations import fit_frame_boundaries, fit_replicator
 from oasis.training.data.recordings import balanced
@@ -47,10 +47,10 @@ def anti_phones(setup: Setup) -> str:
 
 
 def _other_sources(setup: Setup) -> tuple[Source, Source]:
-    data, settings = replace(setup.english, aside=setup.english.aside[::8]), Settings()
+    data, settings = replace(setup.english, held_out=setup.english.held_out[::8]), Settings()
     chosen = balanced(data.training, _HOURS * setup.scale, np.random.default_rng(0))
     features, true = (settings.phone_features, settings.anti_phone_features), []
-    for part in chosen, data.aside:
+    for part in chosen, data.held_out:
         examples = joined(segment_examples(data, part, settings.front_end, features, settings.longest)[1])
         true.append(examples.features[examples.labels == 1])
     replicator = AntiPhoneClassifier(FeatureNetwork(features[1], fit_replicator(*true, seed=0)))
@@ -60,7 +60,7 @@ def _other_sources(setup: Setup) -> tuple[Source, Source]:
 def _beside_the_classifier(setup: Setup, name: str, source: Source) -> Model:
     """Its exponent is tuned on read sentences of the speakers that training set aside."""
     data, model = setup.english, setup.segmental
-    read = [each for each in data.aside if each.corpus == ENGLISH.index("read")]
+    read = [each for each in data.held_out if each.corpus == ENGLISH.index("read")]
     clips = [
         TelephoneClip.of(replace(data.clips[each.clip], phones=tuple(data.units[at] for at in each.alignment.units)))
         for each in read[:: max(len(read) // _TUNING_CLIPS, 1)]
@@ -71,7 +71,7 @@ def _beside_the_classifier(setup: Setup, name: str, source: Source) -> Model:
 
 def _at_the_papers_insertions(model: Model, clips: Sequence[Clip]) -> list[ErrorRates]:
     """Bisect the insertion penalty on the test set itself, as the paper does."""
-    tables = [model.evidence(clip.samples(RATE)).fused(model.fusion.exponents) for clip in clips]
+    tables = [model.table(clip.samples(RATE)) for clip in clips]
     decoder, low, high = model.decoder(PhoneLoop(model.units)), -16.0, 8.0
     for _ in range(12):
         penalty, rates = (low + high) / 2, []

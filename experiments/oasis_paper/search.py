@@ -19,7 +19,7 @@ def strategies(setup: Setup) -> str:
     model, clips = setup.with_extra_words(setup.segmental), setup.dev("an4")
     spoken = Grammar.load(setup.speech / "tasks" / "an4.xml").spoken(model.lexicon, model.units)
     decoder, said = model.decoder(spoken), [words_of(clip.text or "") for clip in clips]
-    tables = [model.evidence(clip.samples(RATE)).fused(model.fusion.exponents) for clip in clips]
+    tables = [model.table(clip.samples(RATE)) for clip in clips]
     seconds = sum(table.end for table in tables) * model.front_end.step
 
     def measured(search: Search) -> str:

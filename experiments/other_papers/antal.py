@@ -13,7 +13,7 @@ from oasis.language.phone_loop import PhoneLoop, PhoneNgram
 from oasis.papers.antal import recipe
 from oasis.papers.common.aligned_frames import AlignedFrames
 from oasis.search import Beam, Search, Table
-from oasis.sources.tables.builder import Tabulator
+from oasis.sources.tables.builder import TableBuilder
 from oasis.training.hmm.mixtures import fit_mixtures
 
 _HOURS = 2.0
@@ -39,8 +39,8 @@ def durations(setup: Setup) -> str:
         allowed = no_repeats + (0 if model.phone_ngram is None else model.phone_ngram.log_probabilities)
         decoder, edits[name] = model.decoder(PhoneLoop(model.units, PhoneNgram(allowed))), []
         for clip, frames in zip(clips, recordings, strict=True):
-            blocks = Tabulator(model.fusion, model.segmentation, corpus.n_units).push(frames, last=True)
-            table = Table.joined([block.fused(model.fusion.exponents) for block in blocks])
+            blocks = TableBuilder(model.fusion, model.segmentation, corpus.n_units).push(frames, last=True)
+            table = Table.joined([model.fusion.table(block) for block in blocks])
             heard = decoder.decode(table, Search(pruning=(Beam(10.0 if model.topology else 3.0),)))[0].labels
             edits[name].append(count_edits(align(phones_of(clip.phones or ()), phones_of(heard))))
 

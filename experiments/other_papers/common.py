@@ -62,7 +62,7 @@ class Setup:
 
 
 def only(data: TrainingData, is_kept: Callable[[Aligned], bool]) -> TrainingData:
-    return replace(data, training=list(filter(is_kept, data.training)), aside=list(filter(is_kept, data.aside)))
+    return replace(data, training=list(filter(is_kept, data.training)), held_out=list(filter(is_kept, data.held_out)))
 
 
 def trained(system: str, data: TrainingData, **settings: Any) -> Model:
@@ -72,7 +72,7 @@ def trained(system: str, data: TrainingData, **settings: Any) -> Model:
 
 
 def tables(model: Model, clips: Sequence[Clip]) -> Iterator[Table]:
-    return (model.evidence(clip.samples(RATE)).fused(model.fusion.exponents) for clip in clips)
+    return (model.table(clip.samples(RATE)) for clip in clips)
 
 
 def word_errors(decoder: Decoder, search: Search, table: Table, clip: Clip) -> Rate:

@@ -28,7 +28,7 @@ _CLASSES = {
 
 def parts(setup: Setup) -> str:
     data = setup.corpus("an4", "commands")
-    utterances = balanced([*data.training, *data.aside], _HOURS * setup.scale, np.random.default_rng(0))
+    utterances = balanced([*data.training, *data.held_out], _HOURS * setup.scale, np.random.default_rng(0))
     corpus = AlignedFrames.of(data, utterances, recipe.Settings(degraded=False))
     kept = (corpus.units > 0) & (np.bincount(corpus.units)[corpus.units] >= _LEAST_EXAMPLES)
     units, labels = np.unique(corpus.units[kept], return_inverse=True)

@@ -41,7 +41,7 @@ def gains(setup: Setup) -> str:
 def _guest(setup: Setup, system: str) -> Model:
     folder = setup.english.workspace.given(setup.scale).path(system, "")
     if not folder.exists():
-        data = replace(setup.english, aside=balanced(setup.english.aside, _HOURS / 7, np.random.default_rng(0)))
+        data = replace(setup.english, held_out=balanced(setup.english.held_out, _HOURS / 7, np.random.default_rng(0)))
         trained(system, data, hours=_HOURS * setup.scale).save(folder)
     return Model.load(folder)
 
@@ -57,8 +57,8 @@ def _grid(
     for name, clips in tasks.items():
         decoder = model.decoder(setup.grammar(name).spoken(model.lexicon, model.units))
         for clip in clips:
-            evidence = model.evidence(clip.samples(RATE))
-            tables = [evidence.fused({**model.fusion.exponents, **weight}) for weight in weights]
+            scores = model.source_scores(clip.samples(RATE))
+            tables = [model.with_exponents(weight).fusion.table(scores) for weight in weights]
             errors.append([word_errors(decoder, search, table, clip) for table, search in product(tables, searches)])
     return [list(rates) for rates in zip(*errors, strict=True)]
 

@@ -91,7 +91,7 @@ def _cross_validated(vowels: _Vowels, method: _Method, may_train: np.ndarray | b
 
 def _cut_out(setup: Setup, front_end: ShortTime) -> _Vowels:
     data = setup.corpus("an4")
-    utterances = [*data.training, *data.aside]
+    utterances = [*data.training, *data.held_out]
     corpus = AlignedFrames.of(data, utterances, FrameSettings(front_end, degraded=False))
     numbers = np.array([_VOWELS.index(unit) + 1 if unit in _VOWELS else 0 for unit in data.units])
     corpus = replace(corpus, units=numbers[corpus.units], n_units=len(_VOWELS) + 1)

@@ -123,11 +123,11 @@ class Aligner:
 
     def _listen(self, blocks: Iterable[np.ndarray], tape: Tape) -> tuple[Solution, int]:
         """Score the audio once. Returns the free loop's path and the number of samples."""
-        listening, decoding = self._model.listen(), self._task.free_loop.begin(self._task.free_search)
+        scoring, decoding = self._model.begin_scoring(), self._task.free_loop.begin(self._task.free_search)
 
         def push(samples: np.ndarray, last: bool) -> int:
-            for evidence in listening.push(samples, last):
-                table = evidence.fused(self._model.fusion.exponents)
+            for scores in scoring.push(samples, last):
+                table = self._model.fusion.table(scores)
                 tape.write(table)
                 decoding.step(table)
             return len(samples)

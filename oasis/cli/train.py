@@ -68,7 +68,7 @@ def train(
     """Train a model from recordings and their text. After an interruption, the same command resumes."""
     from joblib import cpu_count
 
-    from oasis.model.model import check_destination
+    from oasis.model.files import check_destination
     from oasis.training import pipeline
 
     check_destination(output)

@@ -21,7 +21,7 @@ def tune(
     """Find the exponents and the insertion penalty that give the fewest errors on labelled recordings."""
     from oasis.corpus import read_corpus
     from oasis.evaluation.speakers import warn_of_trained_speakers
-    from oasis.model.model import check_destination
+    from oasis.model.files import check_destination
     from oasis.training.learning_sources import fit_source
     from oasis.training.tuning import exponents
 

@@ -1,17 +1,18 @@
-"""Why a result won: what each source gave its path, and the paths of its rivals."""
+"""Why a result won: what each source gave its path, and the paths that lost to it."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from oasis.features.streaming import RATE
 from oasis.recognizer import Recognizer
+from oasis.recognizer.acoustics import score_audio
 from oasis.recognizer.task import Task
+from oasis.recognizer.utterance import Utterance
 from oasis.results import Result
 from oasis.search import Product, Search, Segment, Solution, Table
 from oasis.search.topology import in_units
-from oasis.sources.tables.builder import Evidence
+from oasis.sources.scores import SourceScores
 
 LANGUAGE = "grammar and phone count"
 
@@ -20,7 +21,7 @@ class Route(NamedTuple):
     """A solution, with the scores that it is made of."""
 
     solution: Solution  # in the model's units
-    rows: np.ndarray  # int (n_pieces,): the evidence's spans that it took, in order
+    rows: np.ndarray  # int (n_pieces,): the rows of `SourceScores.spans` that it took, in order
     scored: np.ndarray  # int (n_pieces,): the unit or state that it took on each
     totals: dict[str, np.ndarray]  # (n_frames + 1,) for each source and for LANGUAGE: the weighted score so far
 
@@ -28,7 +29,7 @@ class Route(NamedTuple):
 @dataclass(frozen=True)
 class Explanation:
     result: Result
-    evidence: Evidence
+    scores: SourceScores
     best: Route | None
     runner_up: Route | None
     free: Route | None  # the best with no grammar, which the confidence is measured against
@@ -37,25 +38,29 @@ class Explanation:
 
 def explain(recognizer: Recognizer, samples: np.ndarray) -> Explanation:
     """samples: float32 at `RATE`."""
-    task = Task.of(recognizer.model, recognizer.grammar)
-    evidence = task.model.evidence(samples)
-    table = evidence.fused(task.model.fusion.exponents)
-    decoding = task.decoder.begin(task.search, 2)
-    decoding.step(table)
-    solutions = decoding.end()
+    task = recognizer._current_task()
+    scored = score_audio(task.model, samples)
+    utterance = Utterance.of(task, scored)
+    (scores,) = scored.blocks
+    table = task.model.fusion.table(scores)
+    solutions = utterance.solutions[:2]
     if len(solutions) < 2:  # the beam drops a runner-up that is far behind, but the picture needs one
+        known = [solution.labels for solution in solutions]
         wider = task.decoder.decode(table, task.search_without_beam, 2)
-        solutions = [*solutions, *(each for each in wider if each.labels not in [kept.labels for kept in solutions])]
-    best, runner_up, *_ = [*(_route(task, task.search, evidence, table, each) for each in solutions), None, None]
-    free = [
-        _route(task, task.free_search, evidence, table, each) for each in task.free_loop.decode(table, task.free_search)
-    ]
+        solutions += [solution for solution in wider if solution.labels not in known]
+    routes = [_route(task, task.search, scores, table, solution) for solution in solutions]
+    free = utterance.free_solution
     return Explanation(
-        recognizer.recognize(samples, RATE), evidence, best, runner_up, next(iter(free), None), decoding.alive()
+        result=utterance.end(),
+        scores=scores,
+        best=routes[0] if routes else None,
+        runner_up=routes[1] if len(routes) > 1 else None,
+        free=_route(task, task.free_search, scores, table, free) if free else None,
+        alive=utterance.alive(),
     )
 
 
-def _route(task: Task, search: Search, evidence: Evidence, table: Table, solution: Solution) -> Route:
+def _route(task: Task, search: Search, scores: SourceScores, table: Table, solution: Solution) -> Route:
     pieces = [(row, segment.unit) for segment in solution.segments for row in _rows_of(segment, table, search)]
     rows, scored = np.array(pieces).T
 
@@ -63,15 +68,15 @@ def _route(task: Task, search: Search, evidence: Evidence, table: Table, solutio
         return np.interp(np.arange(table.end + 1), np.append(0, ends), np.append(0, np.cumsum(gains, dtype=float)))
 
     totals = {
-        name: so_far(table.spans[rows, 1], task.model.fusion.exponents[name] * scores[rows, scored % scores.shape[1]])
-        for name, scores in evidence.scores.items()
+        name: so_far(table.spans[rows, 1], task.model.fusion.exponents[name] * own[rows, scored % own.shape[1]])
+        for name, own in scores.by_source.items()  # a source with one column gives it to every unit
     }
     exponent, penalty = getattr(search.g2, "language_exponent", 1.0), getattr(search.g2, "insertion_penalty", 0.0)
     paid = np.array(
         [(each.end, exponent * each.log_probability - penalty * each.penalised) for each in solution.segments]
     )
     totals[LANGUAGE] = so_far(*paid.T)
-    if type(search.g2) is Product:  # what is left of the score is the grammar's chance of ending here
+    if type(search.g2) is Product:  # what is left of the score is the grammar's probability of ending here
         totals[LANGUAGE][-1] += solution.score - sum(total[-1] for total in totals.values())
     return Route(in_units(solution, task.model.topology), rows, scored, totals)
 

@@ -16,13 +16,13 @@ from oasis.evaluation.explanation import Explanation, Route, explain
 from oasis.features.spectra import MEL_HOP, mel_filters, mel_power
 from oasis.features.streaming import RATE
 from oasis.recognizer import Recognizer
-from oasis.recognizer.confidence.features import words_in
+from oasis.recognizer.word_spans import words_in
 
 LONGEST = 20.0  # seconds
 
 _STYLE = {"font.size": 9, "axes.titlesize": 9, "axes.titlelocation": "left", "axes.titlepad": 3}
 _STYLE |= {"text.parse_math": False, "svg.fonttype": "none", "svg.hashsalt": "oasis"}  # words stay text
-_CHOSEN, _RIVAL, _FREE = "#d55e00", "#0072b2", "#777777"
+_CHOSEN, _RUNNER_UP, _FREE = "#d55e00", "#0072b2", "#777777"
 _MOST_UNITS = 24
 
 
@@ -44,13 +44,13 @@ def save_picture(
 class _Picture:
     def __init__(self, recognizer: Recognizer, explanation: Explanation, origin: float) -> None:
         self._model, self._threshold, self._explanation = recognizer.model, recognizer.threshold, explanation
-        self._evidence = explanation.evidence
-        self._times = origin + self._model.front_end.step * np.arange(self._evidence.end + 1)
+        self._scores = explanation.scores
+        self._times = origin + self._model.front_end.step * np.arange(self._scores.end + 1)
         named = {"best": explanation.best, "runner-up": explanation.runner_up, "no grammar": explanation.free}
         self._routes = {name: route for name, route in named.items() if route}
 
     def drawn(self, samples: np.ndarray, name: str) -> Figure:
-        leader, scores = next(iter(self._routes.values()), None), self._evidence.scores
+        leader, scores = next(iter(self._routes.values()), None), self._scores.by_source
         units = self._units_shown()
         sources = [1.1 if each.shape[1] == 1 else 0.3 + 0.115 * len(units) for each in scores.values()]
         heights = [1.2, *sources, 0.3 + 0.4 * len(self._routes), 1.3, 0.8]
@@ -95,12 +95,12 @@ class _Picture:
         _colour_bar(axes, image, "dB")
 
     def _unit_scores(self, axes: Axes, source: str, route: Route, units: list[int]) -> None:
-        scores, topology = self._evidence.scores[source][route.rows], self._model.topology
+        scores, topology = self._scores.by_source[source][route.rows], self._model.topology
         owners = np.array([topology.unit_of(k) if topology else k for k in range(scores.shape[1])])
         with np.errstate(invalid="ignore"):  # a span on which every unit is ruled out
             behind = np.array([scores[:, owners == unit].max(axis=1) for unit in units]) - scores.max(axis=1)
         lowest = min(np.median(behind[np.isfinite(behind)]), -1)
-        edges = self._times[np.append(0, self._evidence.spans[route.rows, 1])]
+        edges = self._times[np.append(0, self._scores.spans[route.rows, 1])]
         image = axes.pcolormesh(
             edges, np.arange(len(units) + 1), behind, cmap="Blues", vmin=lowest, vmax=0, rasterized=True
         )
@@ -113,9 +113,9 @@ class _Picture:
 
     def _span_scores(self, axes: Axes, source: str, route: Route | None) -> None:
         """Each span lies at its middle and its length. Spans that were not scored stay white."""
-        spans, scores, step = self._evidence.spans, self._evidence.scores[source][:, 0], self._model.front_end.step
+        spans, scores, step = self._scores.spans, self._scores.by_source[source][:, 0], self._model.front_end.step
         lengths = spans[:, 1] - spans[:, 0]
-        grid = np.full((lengths.max(), 2 * self._evidence.end + 1), np.nan)
+        grid = np.full((lengths.max(), 2 * self._scores.end + 1), np.nan)
         grid[lengths - 1, spans.sum(axis=1)] = grid[lengths - 1, spans.sum(axis=1) - 1] = scores
         extent = (self._times[0], self._times[-1] + step / 2, 500 * step, 1000 * step * (len(grid) + 0.5))
         image = axes.imshow(grid, "Blues", aspect="auto", origin="lower", extent=extent, interpolation="nearest")
@@ -144,7 +144,7 @@ class _Picture:
             axes.text((left + right) / 2, top + 0.23, text, ha="center", va="center", size=size, in_layout=False)
 
         for row, (name, route) in enumerate(self._routes.items()):
-            colour = {"best": _CHOSEN, "runner-up": _RIVAL}.get(name, _FREE)
+            colour = {"best": _CHOSEN, "runner-up": _RUNNER_UP}.get(name, _FREE)
             for word in words_in(route.solution) if route is not self._explanation.free else ():
                 box(word.start, word.end, row + 0.06, word.label, colour, True)
             for segment in route.solution.segments:

@@ -5,7 +5,7 @@
     40 ms   residual blocks, which do most of the work at half the cost
     20 ms   each frame split in two and joined with the convolutions' output; one more block
 
-A frame depends on at most 300 ms of the audio that follows it.
+With the defaults, a frame depends on at most 300 ms of the audio that follows it.
 """
 
 from collections.abc import Mapping
@@ -13,16 +13,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from oasis._support.checks import check_ranges
 from oasis._support.native import kernel
 from oasis.features.level import LevelNormaliser
-from oasis.features.spectra import mel_power
-from oasis.features.streaming import Chain, Stage, Windows
+from oasis.features.spectra import MEL_FFT, MelFilterbank, mel_power
+from oasis.features.streaming import RATE, Chain, Stage, Windows
 
-STEP = 0.02
-TAPS = 5
-# How many of each block's taps lie ahead. They add up to 200 ms; the rest of the 300 goes to the other layers.
-DEEP_LOOKAHEAD = (1, 1, 1, 1, 1, 0)
-FINE_LOOKAHEAD = 1
 _PATCHED_AT_ONCE = 32  # frames whose patches fit the cache
 
 Weights = Mapping[str, np.ndarray]
@@ -30,25 +26,58 @@ Weights = Mapping[str, np.ndarray]
 
 @dataclass(frozen=True)
 class Encoder:
-    """A front end. Matrices are stored as (n_inputs, n_outputs)."""
+    """A front end. Matrices are stored as (n_inputs, n_outputs), and their shapes give the layers' sizes.
+
+    Models of format 1 store only the arrays, so the defaults are theirs and never change.
+    """
 
     arrays: Weights
-    step = STEP
+    mel_bands: int = 40
+    mel_hop: int = 160  # samples
+    mel_window: int = 400
+    mel_lowest: float = 50.0  # Hz
+    mel_highest: float = 7600.0
+    pre_emphasis: float = 0.9
+    peak_decay: float = 0.012  # nats a hop: about 5 dB a second
+    level_floor: float = 1e-7  # what lies 70 dB under the peak is lost
+    mean_frames: int = 150  # hops over which each band's running mean is taken
+    # How many of each block's taps lie ahead. They add up to 200 ms; the other layers look 100 ms ahead.
+    deep_lookahead: tuple[int, ...] = (1, 1, 1, 1, 1, 0)
+    fine_lookahead: int = 1
+
+    def __post_init__(self) -> None:
+        check_ranges(self, mel_bands=(4, 256), mel_window=(16, MEL_FFT), mel_highest=(100, RATE / 2))
+        check_ranges(self, mel_hop=(16, self.mel_window), mel_lowest=(0, self.mel_highest - 1), pre_emphasis=(0, 1))
+        check_ranges(self, peak_decay=(0, 1), level_floor=(0, 1), mean_frames=(1, 100_000))
+
+    @property
+    def step(self) -> float:
+        return 2 * self.mel_hop / RATE
+
+    @property
+    def filterbank(self) -> MelFilterbank:
+        return MelFilterbank(
+            self.mel_bands, self.mel_hop, self.mel_window, self.mel_lowest, self.mel_highest, self.pre_emphasis
+        )
 
     def begin(self) -> Stage:
-        return Chain(mel_power(), self.begin_at_mel())
+        return Chain(mel_power(self.filterbank), self.begin_normalising(), _Network(self))
 
-    def begin_at_mel(self) -> Stage:
-        return Chain(LevelNormaliser(), _Network(self.arrays))
+    def begin_normalising(self) -> Stage:
+        """From band powers to the network's input."""
+        return LevelNormaliser(self.peak_decay, self.level_floor, self.mean_frames)
 
 
 class _Network:
-    def __init__(self, weights: Weights) -> None:
-        self._weights = weights
+    def __init__(self, encoder: Encoder) -> None:
+        self._weights = weights = encoder.arrays
+        n_deep = sum(name.startswith("deep.") and name.endswith(".taps") for name in weights)
+        if len(encoder.deep_lookahead) != n_deep:
+            raise ValueError(f"there are {n_deep} deep blocks, but a lookahead for {len(encoder.deep_lookahead)}")
         self._whole_groups = Windows(0, 0, stride=4, outside="edge")
         self._first, self._second, self._pairs = Windows(1, 1, stride=2), Windows(1, 1), Windows(0, 0, stride=2)
-        self._deep = Chain(*(_Block(weights, f"deep.{k}", ahead) for k, ahead in enumerate(DEEP_LOOKAHEAD)))
-        self._fine = _Block(weights, "fine", FINE_LOOKAHEAD)
+        self._deep = Chain(*(_Block(weights, f"deep.{k}", ahead) for k, ahead in enumerate(encoder.deep_lookahead)))
+        self._fine = _Block(weights, "fine", encoder.fine_lookahead)
         self._waiting = np.empty((0, len(weights["skip.bias"])), np.float32)
 
     def push(self, views: np.ndarray, last: bool) -> np.ndarray:
@@ -65,10 +94,13 @@ class _Network:
 
 
 class _Block:
-    """Mixes each channel over time, then the channels of each frame, and adds that to its input."""
+    """A residual block: a depthwise convolution over time, layer normalisation, and two pointwise layers."""
 
     def __init__(self, weights: Weights, name: str, ahead: int) -> None:
-        self._weights, self._name, self._centre = weights, name, TAPS - 1 - ahead
+        n_taps = len(weights[f"{name}.taps"])
+        if not 0 <= ahead < n_taps:
+            raise ValueError(f"{name} has {n_taps} taps, so it cannot look {ahead} ahead")
+        self._weights, self._name, self._centre = weights, name, n_taps - 1 - ahead
         self._windows = Windows(self._centre, ahead)
 
     def push(self, rows: np.ndarray, last: bool) -> np.ndarray:
@@ -121,8 +153,9 @@ def _linear(weights: Weights, name: str, rows: np.ndarray) -> np.ndarray:
 
 
 def _normalise(rows: np.ndarray, taps: np.ndarray | None = None, count: int = 0) -> np.ndarray:
-    """Zero mean and unit variance in each row. With `taps`, of `count` rows that are first filtered over time."""
-    taps, count = (np.ones((1, rows.shape[1]), np.float32), len(rows)) if taps is None else (taps, count)
+    """Layer normalisation. With `taps`, of `count` rows that a depthwise convolution over time gives first."""
+    if taps is None:
+        taps, count = np.ones((1, rows.shape[1]), np.float32), len(rows)
     if taps.shape[1] != rows.shape[1] or (count and count + len(taps) - 1 > len(rows)):
         raise ValueError(f"taps of shape {taps.shape} do not fit rows of shape {rows.shape}")
     mixed = np.zeros((count, rows.shape[1]), np.float32)

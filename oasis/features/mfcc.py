@@ -34,11 +34,7 @@ class Mfcc:
         return MEL_HOP / RATE
 
     def begin(self) -> Stage:
-        return Chain(mel_power(), self.begin_at_mel())
-
-    def begin_at_mel(self) -> Stage:
-        """For band powers that are at hand already."""
-        return Chain(_Cepstra(self), *(_Slopes(self.coefficients) for _ in range(self.derivatives)))
+        return Chain(mel_power(), _Cepstra(self), *(_Slopes(self.coefficients) for _ in range(self.derivatives)))
 
 
 class _Cepstra:

@@ -1,6 +1,7 @@
 """Short-time power spectra, summed into mel or Bark bands."""
 
 import functools
+from typing import NamedTuple
 
 import numpy as np
 
@@ -28,16 +29,30 @@ class BandPower:
         return power @ self._filters + np.float32(POWER_FLOOR)
 
 
-def mel_power() -> BandPower:
-    return BandPower(mel_filters(), MEL_HOP, window=400)
+class MelFilterbank(NamedTuple):
+    """Stored `Mfcc` front ends rely on the defaults. An `Encoder` records its own values."""
+
+    bands: int = MEL_BANDS
+    hop: int = MEL_HOP
+    window: int = 400  # samples: 25 ms
+    lowest: float = 50.0  # Hz
+    highest: float = 7600.0
+    pre_emphasis: float = 0.9
+
+
+MEL = MelFilterbank()
+
+
+def mel_power(bank: MelFilterbank = MEL) -> BandPower:
+    return BandPower(mel_filters(bank), bank.hop, bank.window)
 
 
 @functools.cache
-def mel_filters() -> np.ndarray:
-    """Shape (n_bins, MEL_BANDS), with pre-emphasis folded in so that rumble does not set the level."""
+def mel_filters(bank: MelFilterbank = MEL) -> np.ndarray:
+    """Shape (n_bins, n_bands), with pre-emphasis folded in so that rumble does not set the level."""
     hertz = np.fft.rfftfreq(MEL_FFT, 1 / RATE)
-    emphasis = np.abs(1 - 0.9 * np.exp(-2j * np.pi * hertz / RATE)) ** 2
-    edges = np.linspace(np.log1p(50 / 700), np.log1p(7600 / 700), MEL_BANDS + 2)
+    emphasis = np.abs(1 - bank.pre_emphasis * np.exp(-2j * np.pi * hertz / RATE)) ** 2
+    edges = np.linspace(np.log1p(bank.lowest / 700), np.log1p(bank.highest / 700), bank.bands + 2)
     return (triangles(np.log1p(hertz / 700), edges) * emphasis[:, None]).astype(np.float32)
 
 

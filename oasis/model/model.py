@@ -1,49 +1,29 @@
-"""A trained system, in memory and on disk."""
+"""A trained system: its front end, sources, search and calibration."""
 
 from __future__ import annotations
 
-import hashlib
-import io
-import json
 import os
 from collections.abc import Iterator, Mapping
-from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Protocol
 
 import numpy as np
 
-from oasis._support.files import bundled, replacing
-from oasis.errors import ModelError, UsageError
+from oasis.errors import UsageError
 from oasis.features.streaming import RATE, FrontEnd
 from oasis.language.phone_loop import PhoneLoop, PhoneNgram
 from oasis.language.pronunciation import Lexicon
 from oasis.model.calibration import Calibration
-from oasis.model.catalogue.storage import restored, stored
-from oasis.search import Decoder, LanguageModel, Search
+from oasis.model.files import STORED, find_folder, read_fields, reporting_damage, write_fields
+from oasis.search import Decoder, LanguageModel, Search, Table
 from oasis.search.topology import Topology
 from oasis.sources import Fusion, Source
-from oasis.sources.tables.builder import Evidence, Tabulator
+from oasis.sources.scores import SourceScores
+from oasis.sources.tables.builder import TableBuilder
 from oasis.sources.tables.segmentation import Segmentation
 
-FORMAT_VERSION = 1
 DEFAULT_MODEL = "en"
-_DESCRIPTION, _ARRAYS, _CARD = "model.json", "arrays.npz", "README.md"
-_STORED = (
-    "system",
-    "units",
-    "search",
-    "phone_search",
-    "segmentation",
-    "fusion",
-    "front_end",
-    "topology",
-    "phone_ngram",
-    "calibration",
-    "speakers",
-    "preselection",
-)
 
 
 class FirstPass(Protocol):
@@ -80,9 +60,11 @@ class Model:
         if hasattr(source, "front_end"):
             from oasis.sources.own_front_end import side_by_side
 
-            own = source.front_end
-            front_end, sources, grid = side_by_side(self.front_end, fusion.sources, self.segmentation, name, own)
-            return replace(self, front_end=front_end, fusion=replace(fusion, sources=sources), segmentation=grid)
+            front_end, sources, segmentation = side_by_side(
+                self.front_end, fusion.sources, self.segmentation, name, source.front_end
+            )
+            fusion = replace(fusion, sources=sources)
+            return replace(self, front_end=front_end, fusion=fusion, segmentation=segmentation)
         return replace(self, fusion=fusion)
 
     def with_exponents(self, exponents: Mapping[str, float]) -> Model:
@@ -97,98 +79,42 @@ class Model:
             return self.preselection.decoder(language, PhoneLoop(self.units), self.topology)
         return Decoder(language if self.topology is None else self.topology.expand(language))
 
-    def listen(self) -> Listening:
-        return Listening(self)
+    def begin_scoring(self) -> Scoring:
+        return Scoring(self)
 
-    def evidence(self, samples: np.ndarray) -> Evidence:
+    def source_scores(self, samples: np.ndarray) -> SourceScores:
         """What each source says of a whole recording, at `RATE`."""
-        return Evidence.joined(list(self.listen().push(samples, last=True)))
+        return SourceScores.joined(list(self.begin_scoring().push(samples, last=True)))
+
+    def table(self, samples: np.ndarray) -> Table:
+        """The same after fusion."""
+        return self.fusion.table(self.source_scores(samples))
 
     @classmethod
     def load(cls, name: str | os.PathLike[str] = DEFAULT_MODEL) -> Model:
         """A model's folder, or the name of a bundled one."""
-        folder = _find(name)
-        try:
-            model = cls._read(folder)
+        folder = find_folder(name)
+        with reporting_damage(folder):
+            model = cls(**read_fields(folder))
             # The parts' shapes fit each other only if some sound gets through them all.
-            table = model.evidence(np.sin(np.arange(RATE // 4, dtype=np.float32) ** 1.1)).fused(model.fusion.exponents)
-            model.decoder(PhoneLoop(model.units)).decode(table, model.search)
-        except OSError as cause:
-            raise ModelError(f"{cause.filename or folder}: {cause.strerror or cause}") from cause
-        except UsageError as cause:
-            raise ModelError(f"{folder / _DESCRIPTION}: {cause}") from cause
-        except json.JSONDecodeError as cause:
-            raise ModelError(f"{folder / _DESCRIPTION}:{cause.lineno}: damaged: {cause.msg}") from cause
-        except (ValueError, LookupError, TypeError, AttributeError, ArithmeticError, RecursionError) as cause:
-            raise ModelError(f"{folder / _DESCRIPTION}: damaged: {type(cause).__name__}: {cause}") from cause
+            chirp = np.sin(np.arange(RATE // 4, dtype=np.float32) ** 1.1)
+            model.decoder(PhoneLoop(model.units)).decode(model.table(chirp), model.search)
+            model.calibration.check_shapes()
         return model
-
-    @classmethod
-    def _read(cls, folder: Path) -> Model:
-        description = json.loads((folder / _DESCRIPTION).read_bytes())
-        if not isinstance(version := description["format"], int):
-            raise UsageError(f"damaged: the format must be a whole number, not {version!r}")
-        if version > FORMAT_VERSION:
-            raise ModelError(f"{folder}: format {version} needs a newer OASIS; this one reads up to {FORMAT_VERSION}")
-        packed = (folder / _ARRAYS).read_bytes()
-        if hashlib.sha256(packed).hexdigest() != description["arrays_sha256"]:
-            raise ModelError(f"{folder / _ARRAYS}: damaged, or from another model")
-        with np.load(io.BytesIO(packed), allow_pickle=False) as arrays:
-            parts = {name: restored(description[name], arrays) for name in _STORED}
-        card = (folder / _CARD).read_text("utf-8", "replace") if (folder / _CARD).exists() else ""
-        return cls(lexicon=Lexicon.load(folder), card=card, **parts)
 
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Write the model's four files. A model that is there stays whole until the new one is."""
-        import tempfile
-
-        folder = Path(folder)
-        check_destination(folder)
-        arrays: dict[str, np.ndarray] = {}
-        parts = {name: stored(getattr(self, name), arrays, name) for name in _STORED}
-        packed = io.BytesIO()
-        np.savez(packed, **arrays)  # type: ignore[arg-type]
-        description = {
-            "format": FORMAT_VERSION,
-            "arrays_sha256": hashlib.sha256(packed.getvalue()).hexdigest(),
-            **parts,
-        }
-        files = {_DESCRIPTION: (json.dumps(description, indent=1, ensure_ascii=False) + "\n").encode()}
-        files |= {_ARRAYS: packed.getvalue(), _CARD: self.card.encode()}
-        with tempfile.TemporaryDirectory() as scratch, ExitStack() as staged:
-            self.lexicon.save(scratch)
-            for name, content in (files | {path.name: path.read_bytes() for path in Path(scratch).iterdir()}).items():
-                staged.enter_context(replacing(folder / name)).write_bytes(content)
+        write_fields(Path(folder), {name: getattr(self, name) for name in STORED}, self.lexicon, self.card)
 
 
-class Listening:
-    """One recording on its way from samples to scores."""
+class Scoring:
+    """One recording on its way through the front end and the sources."""
 
     def __init__(self, model: Model) -> None:
         n_scored = len(model.units) if model.topology is None else model.topology.n_states
-        self._frames, self._tabulator = model.front_end.begin(), Tabulator(model.fusion, model.segmentation, n_scored)
+        self._front_end = model.front_end.begin()
+        self._builder = TableBuilder(model.fusion, model.segmentation, n_scored)
 
-    def push(self, samples: np.ndarray, last: bool = False) -> Iterator[Evidence]:
+    def push(self, samples: np.ndarray, last: bool = False) -> Iterator[SourceScores]:
         """samples: float32 at `RATE`. Use up the blocks before the next push."""
-        return self._tabulator.push(self._frames.push(samples, last), last)
-
-
-def check_destination(folder: Path) -> None:
-    """Refuse a place where saving a model would overwrite something else."""
-    if folder.exists() and not folder.is_dir():
-        raise UsageError(f"{folder}: is a file, but a model is a folder")
-    if not (folder / _DESCRIPTION).exists() and (
-        taken := [name for name in (_CARD, _ARRAYS) if (folder / name).exists()]
-    ):
-        raise UsageError(f"{folder}: holds a {taken[0]} but no model; choose another folder")
-
-
-def _find(name: str | os.PathLike[str]) -> Path:
-    shipped = {path.parent.name: path.parent for path in sorted(bundled("models").glob(f"*/{_DESCRIPTION}"))}
-    if (Path(name) / _DESCRIPTION).exists():
-        return Path(name)
-    if os.fspath(name) in shipped:
-        return shipped[os.fspath(name)]
-    if Path(name).is_dir():
-        raise ModelError(f"{name}: not a model; it has no {_DESCRIPTION}")
-    raise ModelError(f"{name}: no such model folder. The bundled models are {', '.join(shipped)}")
+        return self._builder.push(self._front_end.push(samples, last), last)

@@ -1,4 +1,4 @@
-"""The front door."""
+"""`Recognizer`: a grammar and a model, ready for files and streams."""
 
 from __future__ import annotations
 
@@ -19,6 +19,7 @@ from oasis.recognizer.live.endpointing import Chunk, Listener
 from oasis.recognizer.task import Phones, Task
 from oasis.recognizer.utterance import Utterance
 from oasis.results import Result
+from oasis.search import Decoder
 
 if TYPE_CHECKING:
     from oasis.audio import Source
@@ -57,10 +58,11 @@ class Recognizer:
         self._grammar = grammar if isinstance(grammar, Grammar | Phones) else Grammar.load(grammar)
         model = model if isinstance(model, Model) else Model.load(model)
         self._model = model if lexicon is None else replace(model, lexicon=model.lexicon.extended(lexicon, model.units))
-        self._threshold, self._nbest = model.calibration.threshold if threshold is None else threshold, nbest
+        self._threshold = model.calibration.threshold if threshold is None else threshold
+        self._nbest = nbest
         self._lock = threading.Lock()
         self._revision = getattr(self._grammar, "revision", 0)
-        self._task = Task.of(self._model, self._grammar)
+        self._task = self._new_task()
 
     @property
     def grammar(self) -> Grammar | Phones:
@@ -89,7 +91,7 @@ class Recognizer:
         """
         utterance, held = self._begin(offset), np.empty(0, np.float32)
         for block in audio_files.blocks(audio, RATE, source_rate=rate, offset=offset, duration=duration, declip=True):
-            if min(len(held), len(block)) > RATE:  # a short block waits for company, as each push has a fixed cost
+            if min(len(held), len(block)) > RATE:  # short blocks are joined, as each push has a fixed cost
                 utterance.push(held)
                 held = held[:0]
             held = np.concatenate([held, block])
@@ -112,12 +114,17 @@ class Recognizer:
         return listener.results([chunks] if isinstance(chunks, Chunk) else chunks, converter)
 
     def _begin(self, origin: float = 0.0) -> Utterance:
-        return Utterance(self._current_task(), self._threshold, self._nbest, origin)
+        return Utterance(self._current_task(), origin)
+
+    def _new_task(self, free_loop: Decoder | None = None) -> Task:
+        task = Task.of(self._model, self._grammar, free_loop)
+        # With rejection off the caller wants the nearest sentence, however far the beam has left it behind.
+        return replace(task, threshold=self._threshold, nbest=self._nbest, retries=self._threshold == 0)
 
     def _current_task(self) -> Task:
         with self._lock:
             revision = getattr(self._grammar, "revision", 0)
             if revision != self._revision or self._task.decoder.remembered > _MOST_REMEMBERED:
-                self._task = Task.of(self._model, self._grammar, self._task.free_loop)
+                self._task = self._new_task(self._task.free_loop)
                 self._revision = revision
             return self._task

@@ -1,100 +1,151 @@
-"""One utterance from samples to a result. Files and live audio both come this way: begin, push, end."""
+"""The one path from samples to a result. Files, streams, the server, pictures, tuning and calibration all take it.
+
+    samples -> frames -> source scores    `Acoustics.push`
+            -> fusion -> search           `Utterance._step`
+            -> solutions                  `Utterance.solutions`
+            -> confidence features        `Utterance.candidates`
+            -> result                     `Utterance.end`
+
+Tuning stops at the solutions, and calibration at the features. Both score a clip once and search it many times.
+"""
 
 from dataclasses import replace
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from oasis.features.streaming import RATE
+from oasis.recognizer.acoustics import Acoustics, ScoredAudio
 from oasis.recognizer.confidence.estimate import confidences
-from oasis.recognizer.confidence.features import Clues, gather, words_in
+from oasis.recognizer.confidence.features import ConfidenceFeatures, measure
 from oasis.recognizer.task import Task
+from oasis.recognizer.word_spans import words_in
 from oasis.results import Alternative, Result, Word
 from oasis.search import Solution, Table
 from oasis.search.topology import in_units
 
-_LONGEST_RETRY = 60.0  # seconds
-_LEAST_SOUND = 1e-7  # samples that vary less are digital silence
+_LONGEST_RETRY = 60.0  # seconds; a retry needs all the tables, and longer audio would fill the memory with them
+
+
+class Candidate(NamedTuple):
+    solution: Solution  # in the model's units, with at least a word
+    features: ConfidenceFeatures
 
 
 class Utterance:
-    def __init__(self, task: Task, threshold: float, nbest: int | None, origin: float = 0.0) -> None:
+    """Begin, push, end."""
+
+    def __init__(self, task: Task, origin: float = 0.0) -> None:
         """origin: the time of the first sample, in seconds."""
-        self._task, self._threshold, self._nbest, self._origin = task, threshold, nbest, origin
-        self._wanted = max(nbest or 1, 2)  # the runner-up is evidence
-        self._listening = task.model.listen()
-        self.decoding = task.decoder.begin(task.search, self._wanted)
-        self.free_decoding = task.free_loop.begin(task.free_search)
-        self._tables: list[Table] | None = [] if threshold == 0 else None  # for a second search
-        self._n_samples, self._lowest, self._highest = 0, np.inf, -np.inf
-        self._is_flushed = False
+        self._task, self._origin = task, origin
+        self._wanted = 1 if task.best_only else max(task.nbest or 1, 2)  # the confidence needs the runner-up
+        self._decoding = task.decoder.begin(task.search, self._wanted)
+        self._free_decoding = None if task.best_only else task.free_loop.begin(task.free_search)
+        self._tables: list[Table] | None = [] if task.retries else None
+        self._seconds, self._is_silent, self._is_complete = 0.0, True, False
+
+    @classmethod
+    def of(cls, task: Task, scored: ScoredAudio) -> "Utterance":
+        """A whole utterance that `score_audio` has scored already."""
+        utterance = cls(task)
+        utterance._step(scored, last=True)
+        return utterance
 
     def push(self, samples: np.ndarray, last: bool = False) -> None:
         """samples: float32 at `RATE`. Saying that they are the last saves `end` a pass through the front end."""
-        self._n_samples += len(samples)
-        self._lowest = min(self._lowest, samples.min(initial=np.inf))
-        self._highest = max(self._highest, samples.max(initial=-np.inf))
-        if self._n_samples > _LONGEST_RETRY * RATE:
-            self._tables = None
-        for evidence in self._listening.push(samples, last):
-            table = evidence.fused(self._task.model.fusion.exponents)
-            self.decoding.step(table)
-            self.free_decoding.step(table)
-            if self._tables is not None:
-                self._tables.append(table)
-        self._is_flushed = last
+        self._step(self._acoustics.push(samples, last), last)
 
     def partial(self) -> Result:
         """The words so far. They may still change, and have no confidence or meaning yet."""
-        leader = in_units(self.decoding.leader(), self._task.model.topology)
+        leader = in_units(self._decoding.leader(), self._task.model.topology)
         words = self._words(leader, [0.0] * len(leader.labels))
         return Result(" ".join(word.word for word in words), words=words, status="partial")
 
-    def end(self) -> Result:
-        if not self._is_flushed:
-            self.push(np.empty(0, np.float32), last=True)
-        solutions = self.decoding.end()
+    @cached_property
+    def solutions(self) -> list[Solution]:
+        """The language's best sentences, best first, in the units or states that were scored. It ends the audio."""
+        self._flush()
+        solutions = self._decoding.end()
         if not solutions and self._tables:
-            # With rejection off the caller wants the nearest sentence, however far the beam had left it behind.
-            solutions = self._task.decoder.decode(
-                Table.joined(self._tables), self._task.search_without_beam, self._wanted
-            )
-        is_silent = self._highest - self._lowest < _LEAST_SOUND
-        readings = [] if is_silent else self._readings(solutions)
-        alternatives = readings if self._nbest else None
-        if readings and readings[0].confidence >= self._threshold:
-            return Result(**vars(readings[0]), status="match", alternatives=alternatives)
-        return Result(
-            confidence=readings[0].confidence if readings else 0.0, status="no-match", alternatives=alternatives
-        )
+            task = self._task
+            solutions = task.decoder.decode(Table.joined(self._tables), task.search_without_beam, self._wanted)
+        return solutions
 
-    def _readings(self, solutions: list[Solution]) -> list[Alternative]:
+    @cached_property
+    def free_solution(self) -> Solution | None:
+        """The free phone loop's best path. It too ends the audio."""
+        self._flush()
+        found = self._free_decoding.end() if self._free_decoding else []
+        return found[0] if found else None
+
+    def candidates(self, count: int) -> list[Candidate]:
+        """The first `count` solutions with their confidence features. There are none if the best has no words."""
+        if not self.solutions or not self.solutions[0].labels:
+            return []
+        model = self._task.model
+        solutions = [in_units(solution, model.topology) for solution in self.solutions]
+        free = in_units(self.free_solution, model.topology) if self.free_solution else solutions[0]
+        candidates = []
+        for rank, solution in enumerate(solutions[:count]):
+            if solution.labels:
+                others = solutions[:rank] + solutions[rank + 1 :]
+                features = measure(solution, others, free, self._task.penalty, model.front_end.step)
+                candidates.append(Candidate(solution, features))
+        return candidates
+
+    def end(self) -> Result:
+        candidates = self.candidates(self._task.nbest or 1)
+        readings = [] if self._is_silent else self._readings(candidates)
+        alternatives = readings if self._task.nbest else None
+        if not readings:
+            return Result(status="no-match", alternatives=alternatives)
+        if readings[0].confidence < self._task.threshold:
+            return Result(confidence=readings[0].confidence, status="no-match", alternatives=alternatives)
+        return Result(**vars(readings[0]), status="match", alternatives=alternatives)
+
+    def alive(self) -> list[int]:
+        """For each frame, how many of the language's hypotheses that end with it were kept."""
+        return self._decoding.alive()
+
+    @cached_property
+    def _acoustics(self) -> Acoustics:
+        return Acoustics(self._task.model)
+
+    def _step(self, scored: ScoredAudio, last: bool) -> None:
+        self._seconds, self._is_silent, self._is_complete = scored.seconds, scored.is_silent, last
+        if self._seconds > _LONGEST_RETRY:
+            self._tables = None
+        for scores in scored.blocks:
+            table = self._task.model.fusion.table(scores)
+            self._decoding.step(table)
+            if self._free_decoding:
+                self._free_decoding.step(table)
+            if self._tables is not None:
+                self._tables.append(table)
+
+    def _flush(self) -> None:
+        if not self._is_complete:
+            self.push(np.empty(0, np.float32), last=True)
+
+    def _readings(self, candidates: list[Candidate]) -> list[Alternative]:
+        """One for each different text."""
         readings: dict[str, Alternative] = {}
-        for solution, clues in examined(self._task, solutions, self.free_decoding.end(), self._nbest or 1):
-            confidence, word_confidences = confidences(self._task.model.calibration, clues)
+        for solution, features in candidates:
+            confidence, word_confidences = confidences(self._task.model.calibration, features)
+            # At most one reading is right, and none is likelier than one that scored better.
             earlier = [reading.confidence for reading in readings.values()]
-            confidence = max(min(confidence, 1 - sum(earlier), *earlier), 0.0)  # at most one reading is right
+            confidence = max(min(confidence, 1 - sum(earlier), *earlier), 0.0)
             meaning = self._task.interpret(solution.labels)
             reading = Alternative(**vars(meaning), words=self._words(solution, word_confidences))
             readings.setdefault(meaning.text, replace(reading, confidence=round(confidence, 4)))
         return list(readings.values())
 
-    def _words(self, solution: Solution, confidences: list[float]) -> list[Word]:
-        def seconds(frame: int) -> float:
-            return round(self._origin + min(frame * self._task.model.front_end.step, self._n_samples / RATE), 3)
+    def _words(self, solution: Solution, word_confidences: list[float]) -> list[Word]:
+        return [
+            Word(word.label, self._time_of(word.start), self._time_of(word.end), round(confidence, 4))
+            for word, confidence in zip(words_in(solution), word_confidences, strict=True)
+        ]
 
-        pairs = zip(words_in(solution), confidences, strict=True)
-        return [Word(word.label, seconds(word.start), seconds(word.end), round(chance, 4)) for word, chance in pairs]
-
-
-def examined(task: Task, solutions: list[Solution], free: list[Solution], count: int) -> list[tuple[Solution, Clues]]:
-    """The first `count` solutions in the model's units, each with its clues. None if the best has no words."""
-    if not solutions or not solutions[0].labels:
-        return []
-    topology, step = task.model.topology, task.model.front_end.step
-    solutions = [in_units(solution, topology) for solution in solutions]
-    rival = in_units(free[0], topology) if free else solutions[0]
-    return [
-        (solution, gather(solution, solutions[:rank] + solutions[rank + 1 :], rival, task.penalty, step))
-        for rank, solution in enumerate(solutions[:count])
-        if solution.labels
-    ]
+    def _time_of(self, frame: int) -> float:
+        """The last frame may reach beyond the audio."""
+        return round(self._origin + min(frame * self._task.model.front_end.step, self._seconds), 3)

@@ -6,7 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from oasis.errors import UsageError
+from oasis.search.records import Table
 from oasis.sources.protocols import Source, context_of, scores_of
+from oasis.sources.scores import SourceScores
+
+ANTI_PHONE = "anti-phone"  # the source of this name is asked first, and the stopping rules see its scores
 
 
 @dataclass(frozen=True)
@@ -32,13 +36,21 @@ class Fusion:
         return {name: source for name, source in self.sources.items() if self.exponents[name]}
 
     def score(self, frames: np.ndarray, spans: np.ndarray) -> np.ndarray:
-        return fuse({name: scores_of(source, frames, spans) for name, source in self.used.items()}, self.exponents)
+        return self._fuse({name: scores_of(source, frames, spans) for name, source in self.used.items()})
 
+    def table(self, scores: SourceScores) -> Table:
+        """g1 for the search. The sources are not asked again, so tuning can try many exponents on the same scores."""
+        g1 = np.broadcast_to(self._fuse(scores.by_source), (len(scores.spans), scores.n_units))
+        if self.exponents.get(ANTI_PHONE):
+            anti_phone = scores.by_source[ANTI_PHONE][:, 0]
+        else:
+            anti_phone = np.zeros(len(scores.spans), np.float32)
+        return Table(scores.end, scores.longest, scores.spans, g1, anti_phone)
 
-def fuse(scores: Mapping[str, np.ndarray], exponents: Mapping[str, float]) -> np.ndarray:
-    """Eq 3 in logarithms."""
-    fused = np.zeros(np.broadcast_shapes(*(each.shape for each in scores.values())), np.float32)
-    for name, each in scores.items():
-        if exponents[name]:
-            fused += each if exponents[name] == 1 else np.float32(exponents[name]) * each
-    return fused
+    def _fuse(self, by_source: Mapping[str, np.ndarray]) -> np.ndarray:
+        """Eq 3 in logarithms: a weighted sum."""
+        fused = np.zeros(np.broadcast_shapes(*(scores.shape for scores in by_source.values())), np.float32)
+        for name, scores in by_source.items():
+            if exponent := self.exponents[name]:
+                fused += scores if exponent == 1 else np.float32(exponent) * scores
+        return fused

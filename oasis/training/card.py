@@ -13,7 +13,7 @@ def card_for(model: Model, data: TrainingData, corpora: Sequence[str], command: 
         lines += [f"    {' '.join(command.splitlines())}", ""]
     lines += ["| Corpus | Utterances | Speakers | Hours on offer | Utterances set aside |", "|---|---|---|---|---|"]
     for index, name in enumerate(corpora):
-        training, aside = ([each for each in part if each.corpus == index] for part in (data.training, data.aside))
+        training, aside = ([each for each in part if each.corpus == index] for part in (data.training, data.held_out))
         speakers = {data.clips[utterance.clip].speaker for utterance in training} - {""}
         hours = sum(utterance.alignment.bounds[-1] for utterance in training) / 360_000
         lines.append(f"| {_as_text(name)} | {len(training)} | {len(speakers) or '-'} | {hours:.1f} | {len(aside)} |")

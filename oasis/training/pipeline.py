@@ -28,7 +28,7 @@ from oasis.training.preparation import prepare
 from oasis.training.recipes import recipe_for
 from oasis.training.recipes.files import changed_settings
 from oasis.training.tuning.calibration import calibrated
-from oasis.training.tuning.exponents import tuned_on_practice
+from oasis.training.tuning.exponents import tuned_on_held_out
 from oasis.training.workspace import Workspace
 
 _TUNING_TRIES = 60
@@ -90,7 +90,7 @@ def finished(model: Model, data: TrainingData) -> Model:
     """What every system gets: a phone n-gram, tuned exponents and calibrated confidences."""
     ngram = PhoneNgram.estimate((utterance.alignment.units for utterance in data.training), len(data.units))
     model = replace(model, phone_ngram=model.phone_ngram or ngram, speakers=_speakers_of(data))
-    return calibrated(tuned_on_practice(model, data, _TUNING_TRIES), data)
+    return calibrated(tuned_on_held_out(model, data, _TUNING_TRIES), data)
 
 
 def _starting_model(name: str | None) -> Model | None:
@@ -107,4 +107,4 @@ def _adapted(start: Model, trained: Model, data: TrainingData) -> Model:
 
 
 def _speakers_of(data: TrainingData) -> np.ndarray:
-    return digests_of(data.clips[utterance.clip].speaker for utterance in (*data.training, *data.aside))
+    return digests_of(data.clips[utterance.clip].speaker for utterance in (*data.training, *data.held_out))

@@ -19,8 +19,8 @@ def test_a_saved_model_comes_back_whole(tmp_path, speech):
     model.save(tmp_path / "new" / "model")
     again = oasis.Model.load(tmp_path / "new" / "model")
     assert (again.units, again.search, again.card) == (model.units, model.search, "Árvíz")
-    for name, scores in model.evidence(speech).scores.items():
-        np.testing.assert_array_equal(again.evidence(speech).scores[name], scores)
+    for name, scores in model.source_scores(speech).by_source.items():
+        np.testing.assert_array_equal(again.source_scores(speech).by_source[name], scores)
 
 
 def edit(folder, old, new):
@@ -32,8 +32,14 @@ def edit(folder, old, new):
 @pytest.mark.parametrize(
     ("damage", "message"),
     [
-        (lambda folder: edit(folder, '"format": 1', '"format": 2'), "format 2 needs a newer OASIS"),
-        (lambda folder: edit(folder, '"format": 1', '"format": "1"'), "whole number, not '1'"),
+        (lambda folder: edit(folder, '"format": 2', '"format": 3'), "format 3 needs a newer OASIS"),
+        (lambda folder: edit(folder, '"format": 2', '"format": "2"'), "whole number, not '2'"),
+        (lambda folder: edit(folder, '"fusion":', '"fusions":'), "model.json: damaged: it has no 'fusion'"),
+        (
+            lambda folder: edit(folder, '"pause_margin"', '"pitch"'),
+            "model.json: there is no confidence feature 'pitch'",
+        ),
+        (lambda folder: edit(folder, '"pause_margin",', ""), "model.json: damaged: ValueError"),
         (
             lambda folder: edit(
                 folder, '"insertion_penalty": ', '"insertion_penalty": -Infinity, "language_exponent": '

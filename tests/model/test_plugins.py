@@ -149,7 +149,9 @@ def test_a_source_may_listen_through_its_own_front_end(tone_hmm, tone_grammar, t
     host.with_source("nearest", source).save(tmp_path)
     both = oasis.Model.load(tmp_path)
     samples = tone_clips[0].samples(16000)
-    np.testing.assert_allclose(both.evidence(samples).scores["states"], host.evidence(samples).scores["states"])
+    np.testing.assert_allclose(
+        both.source_scores(samples).by_source["states"], host.source_scores(samples).by_source["states"]
+    )
     alone = oasis.Recognizer(tone_grammar, model=both.with_exponents({"states": 0}), threshold=0)
     assert [alone.recognize(clip.audio).text for clip in tone_clips] == 2 * WORDS
 

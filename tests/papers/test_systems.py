@@ -11,7 +11,8 @@ from oasis.model.fusing import fused, with_boundaries
 from oasis.papers.antal.follow_matrix import follow_matrix
 from oasis.papers.common.assembly import MIXTURE_EXPONENT
 from oasis.search import Search, Table
-from oasis.sources.tables.builder import Evidence, Tabulator
+from oasis.sources.scores import SourceScores
+from oasis.sources.tables.builder import TableBuilder
 from oasis.training.recipes import recipe_for
 from tests.papers.conftest import SMALL
 from tests.tones import RATE, WORDS, sounded
@@ -27,12 +28,12 @@ def heard(model, grammar, samples):
 
 
 def assert_chunks_equal_whole(model, samples):
-    listening, whole = model.listen(), model.evidence(samples)
+    scoring, whole = model.begin_scoring(), model.source_scores(samples)
     chunks = np.split(samples, np.sort(np.random.default_rng(0).integers(len(samples), size=9)))
-    pieces = Evidence.joined([block for at, x in enumerate(chunks) for block in listening.push(x, at == 9)])
+    pieces = SourceScores.joined([block for at, x in enumerate(chunks) for block in scoring.push(x, at == 9)])
     np.testing.assert_array_equal(pieces.spans, whole.spans)
-    for name, scores in whole.scores.items():
-        np.testing.assert_allclose(pieces.scores[name], scores, rtol=5e-3, atol=0.1)
+    for name, scores in whole.by_source.items():
+        np.testing.assert_allclose(pieces.by_source[name], scores, rtol=5e-3, atol=0.1)
 
 
 @pytest.mark.parametrize("system", SMALL)
@@ -58,13 +59,13 @@ def test_each_system_can_be_fused_and_can_take_proposed_boundaries(system, train
         fused(trained(system), trained("energy-rules"), 0.0, take_boundaries=True),
     ):
         assert heard(proposing, grammar, samples) == "cdb"
-        evidence = proposing.evidence(samples)
-        assert len(evidence.spans) < len(with_boundaries(proposing, None).evidence(samples).spans) / 1.5
+        scores = proposing.source_scores(samples)
+        assert len(scores.spans) < len(with_boundaries(proposing, None).source_scores(samples).spans) / 1.5
 
 
 def test_a_guest_of_no_weight_leaves_the_hosts_scores(trained):
     host, samples = trained("templates"), spoken(0.2, "bad", 0.2)
-    ours, theirs = (m.evidence(samples).fused(m.fusion.exponents) for m in (fused(host, trained("svm"), 0.0), host))
+    ours, theirs = (m.table(samples) for m in (fused(host, trained("svm"), 0.0), host))
     np.testing.assert_allclose(ours.g1, theirs.g1, atol=1e-4)
 
 
@@ -84,8 +85,8 @@ def best_path(model, ngram):
     noise = np.random.default_rng(0).normal(0, 6, (40, len(model.units))).astype(np.float32)
     given = type("Given", (), {"score_frames": staticmethod(lambda frames: frames)})()
     fusion = replace(model.fusion, sources={n: given if s is mixtures else s for n, s in model.fusion.sources.items()})
-    blocks = Tabulator(fusion, model.segmentation, len(model.units)).push(noise, True)
-    table = Table.joined([block.fused(fusion.exponents) for block in blocks])
+    blocks = TableBuilder(fusion, model.segmentation, len(model.units)).push(noise, True)
+    table = Table.joined([fusion.table(block) for block in blocks])
     return noise, model.decoder(PhoneLoop(model.units, ngram)).decode(table, Search())[0]
 
 

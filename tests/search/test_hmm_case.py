@@ -10,7 +10,8 @@ from oasis.search import Decoder, Extension, ListedLanguageModel, Search
 from oasis.search.topology import LeftToRight, in_units
 from oasis.sources import Fusion
 from oasis.sources.hmm import HmmStates
-from oasis.sources.tables.builder import Evidence, Tabulator
+from oasis.sources.scores import SourceScores
+from oasis.sources.tables.builder import TableBuilder
 from oasis.sources.tables.segmentation import Segmentation
 
 
@@ -52,8 +53,8 @@ def test_path_and_score_equal_hmmlearns(seed, longest, plain):
 
     topology = LeftToRight(np.log(staying).reshape(n_units, 3))
     fusion = Fusion({"hmm": HmmStates(Given(), topology.self_loops)}, {"hmm": 1.0})
-    blocks = Tabulator(fusion, Segmentation(longest), topology.n_states).push(emissions, True)
-    table = Evidence.joined(list(blocks)).fused(fusion.exponents)
+    blocks = TableBuilder(fusion, Segmentation(longest), topology.n_states).push(emissions, True)
+    table = fusion.table(SourceScores.joined(list(blocks)))
     (solution,) = Decoder(topology.expand(Row(n_units))).decode(table, Search(plain=plain))
 
     # A state that emits nothing takes what leaves the last one, and only the last may emit the final frame.

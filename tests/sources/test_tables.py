@@ -7,7 +7,9 @@ from oasis import Model, UsageError
 from oasis.sources import Fusion
 from oasis.sources.classifiers.networks import Perceptron
 from oasis.sources.frame_thirds import FrameThirds
-from oasis.sources.tables.builder import ANTI_PHONE, Evidence, Tabulator
+from oasis.sources.fusion import ANTI_PHONE
+from oasis.sources.scores import SourceScores
+from oasis.sources.tables.builder import TableBuilder
 from oasis.sources.tables.segmentation import Segmentation
 
 
@@ -39,12 +41,12 @@ class Fixed:
 
 
 def tabulated(fusion, segmentation, n_frames, cuts=()):
-    tabulator, chunks = (
-        Tabulator(fusion, segmentation, 2),
+    builder, chunks = (
+        TableBuilder(fusion, segmentation, 2),
         np.split(np.arange(n_frames, dtype=np.float32)[:, None], cuts),
     )
-    blocks = [block for chunk in chunks for block in tabulator.push(chunk, last=chunk is chunks[-1])]
-    table = Evidence.joined(blocks).fused(fusion.exponents)
+    blocks = [block for chunk in chunks for block in builder.push(chunk, last=chunk is chunks[-1])]
+    table = fusion.table(SourceScores.joined(blocks))
     assert table.end == n_frames
     return dict(zip(map(tuple, table.spans.tolist()), table.g1.tolist(), strict=True))
 
@@ -97,9 +99,9 @@ def test_each_frame_votes_on_its_third():
 @pytest.mark.parametrize("name", ["en", "en-classic"])
 def test_a_bundled_model_scores_chunks_as_it_scores_the_whole(name, speech):
     model = Model.load(name)
-    listening, chunks = model.listen(), np.array_split(speech, 13)
-    live = Evidence.joined([block for chunk in chunks for block in listening.push(chunk, last=chunk is chunks[-1])])
-    whole = model.evidence(speech)
+    scoring, chunks = model.begin_scoring(), np.array_split(speech, 13)
+    live = SourceScores.joined([block for chunk in chunks for block in scoring.push(chunk, last=chunk is chunks[-1])])
+    whole = model.source_scores(speech)
     np.testing.assert_array_equal(live.spans, whole.spans)
-    for source, scores in whole.scores.items():
-        np.testing.assert_allclose(live.scores[source], scores, atol=0.02)
+    for source, scores in whole.by_source.items():
+        np.testing.assert_allclose(live.by_source[source], scores, atol=0.02)

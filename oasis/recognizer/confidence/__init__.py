@@ -1,1 +1,1 @@
-"""How far a result can be trusted: the evidence, and its calibration."""
+"""How far a result can be trusted: the confidence features, and the probabilities that they give."""

@@ -1,94 +1,112 @@
-"""Measures a solution against what the audio says with no grammar, and against the grammar's next best."""
+"""Confidence features: a solution measured against the free phone loop, and against the grammar's next best.
+
+A segment's margin is its score less what the free loop scored over the same frames: a log likelihood ratio.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from oasis.model.calibration import Features
+from oasis.recognizer.word_spans import WordSpan, words_in
 from oasis.search.records import Solution
 
 _WIDEST_LEAD = 15.0  # a runner-up further behind is as good as none, and may have been pruned
 _BRIEF = 0.045  # seconds; a phone that the search squeezed in lasts no longer
 
 
-class Clues(NamedTuple):
-    sentence: np.ndarray  # (n_sentence_clues,); the first is the margin to the free loop for each phone
-    words: np.ndarray  # (n_words, n_word_clues); likewise
+class ConfidenceFeatures(NamedTuple):
+    sentence: Features
+    words: list[Features]
     seconds: float  # that the words last together
 
 
-class WordSpan(NamedTuple):
-    label: str
-    first: int  # index of its first segment
-    stop: int
-    start: int  # frames
-    end: int
+def measure(
+    solution: Solution, others: Sequence[Solution], free: Solution, penalty: float, step: float
+) -> ConfidenceFeatures:
+    """
+    solution: one with at least a word. others: the grammar's other solutions. free: the free phone loop's.
+    penalty: what each phone pays in the margin. step: the seconds in a frame.
+    """
+    path, free_path = _Path(solution, penalty, step), _Path(free, penalty, step)
+    margins = path.scores - free_path.scores_between(path.bounds)
+    agreed = np.add.reduceat(path.frame_units == free_path.frame_units, path.bounds[:-1], dtype=float) * step
 
-
-def words_in(solution: Solution) -> list[WordSpan]:
-    """A word reaches from the first phone after the word before to the phone that bears its label."""
-    words, first = [], None
-    for index, segment in enumerate(solution.segments):
-        if first is None and (segment.unit or segment.label is not None):
-            first = index
-        if first is not None and segment.label is not None:
-            words.append(WordSpan(segment.label, first, index + 1, solution.segments[first].start, segment.end))
-            first = None
-    return words
-
-
-def gather(solution: Solution, others: Sequence[Solution], free: Solution, penalty: float, step: float) -> Clues:
-    """solution: one with at least a word. others: the grammar's other solutions. free: the phone loop's."""
-    units, starts, ends, g1, language, paid = _columns(solution)
-    free_units, free_starts, free_ends, free_g1, _, free_paid = _columns(free)
-    free_so_far = np.append(0, np.cumsum(free_g1 - penalty * free_paid))
-    margins = g1 - penalty * paid - np.diff(np.interp(np.append(0, ends), np.append(0, free_ends), free_so_far))
-    seconds, free_seconds = (ends - starts) * step, (free_ends - free_starts) * step
-    in_frames = [
-        np.repeat(each, np.rint(lasting / step).astype(int))
-        for each, lasting in ((units, seconds), (free_units, free_seconds))
-    ]
-    agreed = np.add.reduceat(in_frames[0] == in_frames[1], starts.astype(int), dtype=float) * step
-
-    def of_phones(at: np.ndarray) -> list[float]:
-        lasting, worst = seconds[at].sum(), np.sort(margins[at])[:2]
-        fit = [margins[at].mean(), margins[at].sum(), margins[at].sum() / (10 * lasting), worst[0], worst[-1]]
-        shape = [np.log(len(at)), np.log(10 * lasting / len(at)), np.mean(seconds[at] < _BRIEF)]
-        return [*_squeezed([*fit, g1[at].mean(), g1[at].min(), language[at].sum()]), *shape, agreed[at].sum() / lasting]
-
-    spans, phones = words_in(solution), np.flatnonzero(units) if units.any() else np.arange(len(units))
-    disputed = [(solution.score - other.score, words_in(other)) for other in others]
-    words = []
+    spans = words_in(solution)
+    leads = [(solution.score - other.score, words_in(other)) for other in others]
+    words: list[Features] = []
     for word in spans:
-        leads = [lead for lead, theirs in disputed if not any(_is_same(word, each) for each in theirs)]
-        words.append([*of_phones(np.arange(word.first, word.stop)), *_lead_clues(leads)])
-    heard = free_units > 0
-    sentence = [
-        *of_phones(phones),
-        *_lead_clues([lead for lead, _ in disputed]),
-        *_squeezed([margins[units == 0].sum(), margins.sum(), free_g1[heard].sum() / max(heard.sum(), 1)]),
-        min(word[0] for word in words),
-        np.log(len(words)),
-        np.log((free_seconds[heard].sum() + 0.05) / (seconds[phones].sum() + 0.05)),
-        np.log((heard.sum() + 1) / (len(phones) + 1)),
-    ]
-    spoken = round(sum(word.end - word.start for word in spans) * step, 3)
-    return Clues(np.array(sentence, np.float32), np.array(words, np.float32), spoken)
+        disputes = [lead for lead, theirs in leads if not any(_is_same(word, each) for each in theirs)]
+        words.append(_of_phones(path, margins, agreed, np.arange(word.first, word.stop)) | _of_leads(disputes))
+
+    phones = np.flatnonzero(path.units) if path.units.any() else np.arange(len(path.units))
+    is_free_phone = free_path.units > 0
+    sentence = _of_phones(path, margins, agreed, phones) | _of_leads([lead for lead, _ in leads])
+    sentence |= _compressed(
+        pause_margin=margins[path.units == 0].sum(),
+        total_margin=margins.sum(),
+        free_mean_g1=free_path.g1[is_free_phone].sum() / max(is_free_phone.sum(), 1),
+    )
+    sentence |= {
+        "worst_word_margin": min(word["mean_margin"] for word in words),
+        "word_count": np.log(len(words)),
+        # How much speech the free loop found, against how much the words account for.
+        "duration_ratio": np.log((free_path.seconds[is_free_phone].sum() + 0.05) / (path.seconds[phones].sum() + 0.05)),
+        "phone_ratio": np.log((is_free_phone.sum() + 1) / (len(phones) + 1)),
+    }
+    return ConfidenceFeatures(sentence, words, round(sum(word.end - word.start for word in spans) * step, 3))
 
 
-def _columns(solution: Solution) -> np.ndarray:
-    return np.array([(*segment[:5], segment.penalised) for segment in solution.segments], float).T
+class _Path:
+    """A solution's segments as arrays, each of shape (n_segments,) unless it says otherwise."""
+
+    def __init__(self, solution: Solution, penalty: float, step: float) -> None:
+        rows = [(each.unit, each.end, each.g1, each.log_probability, each.penalised) for each in solution.segments]
+        self.units, ends, self.g1, self.language_scores, is_penalised = np.array(rows, float).T
+        self.scores = self.g1 - penalty * is_penalised
+        self.bounds = np.append(0, ends).astype(int)  # (n_segments + 1,), in frames
+        durations = np.diff(self.bounds)
+        self.seconds = durations * step
+        self.frame_units = np.repeat(self.units, durations)  # (n_frames,)
+
+    def scores_between(self, bounds: np.ndarray) -> np.ndarray:
+        """The score from each bound to the next, with each segment's spread evenly over its frames."""
+        return np.diff(np.interp(bounds, self.bounds, np.append(0, np.cumsum(self.scores))))
+
+
+def _of_phones(path: _Path, margins: np.ndarray, agreed: np.ndarray, phones: np.ndarray) -> dict[str, float]:
+    """agreed: the seconds of each segment in which the free loop has the same unit. phones: the segments to take."""
+    margins, g1, seconds = margins[phones], path.g1[phones], path.seconds[phones]
+    total_seconds, two_worst = seconds.sum(), np.sort(margins)[:2]
+    scores = _compressed(
+        mean_margin=margins.mean(),
+        margin=margins.sum(),
+        margin_rate=margins.sum() / (10 * total_seconds),  # for each 100 ms
+        worst_margin=two_worst[0],
+        second_worst_margin=two_worst[-1],
+        mean_g1=g1.mean(),
+        worst_g1=g1.min(),
+        language_score=path.language_scores[phones].sum(),
+    )
+    return scores | {
+        "phone_count": np.log(len(phones)),
+        "phone_duration": np.log(10 * total_seconds / len(phones)),
+        "brief_share": float(np.mean(seconds < _BRIEF)),
+        "agreement": agreed[phones].sum() / total_seconds,
+    }
+
+
+def _of_leads(leads: list[float]) -> dict[str, float]:
+    """leads: by how much the solution beats each one that disagrees with it."""
+    lead = max(min([*leads, _WIDEST_LEAD]), -_WIDEST_LEAD)
+    return {"lead": float(np.arcsinh(lead)), "lead_posterior": float(-np.logaddexp(0, -lead / 2))}
 
 
 def _is_same(word: WordSpan, other: WordSpan) -> bool:
     return word.label == other.label and word.start < other.end and other.start < word.end
 
 
-def _lead_clues(leads: list[float]) -> list[float]:
-    lead = max(min([*leads, _WIDEST_LEAD]), -_WIDEST_LEAD)
-    return [float(np.arcsinh(lead)), float(-np.logaddexp(0, -lead / 2))]
-
-
-def _squeezed(scores: list[float]) -> list[float]:
-    """Linear near zero and logarithmic beyond, so that no outlier rules."""
-    return np.arcsinh(scores).tolist()
+def _compressed(**scores: float) -> dict[str, float]:
+    """Linear near zero and logarithmic beyond, so that no outlier dominates."""
+    return dict(zip(scores, np.arcsinh(list(scores.values())).tolist(), strict=True))

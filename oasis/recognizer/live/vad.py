@@ -23,7 +23,7 @@ def speech_in(task: Task, samples: np.ndarray, start: int) -> tuple[int, int] | 
     if not is_loud[start // MEL_HOP :].any():
         return None
     model = task.model
-    table = model.evidence(samples).fused(model.fusion.exponents)
+    table = model.table(samples)
     step = model.front_end.step * RATE
     runs: list[list[int]] = []
     for solution in task.free_loop.decode(table, task.free_search):

@@ -7,7 +7,7 @@ import numpy as np
 
 from oasis.language.transcript import Transcript
 from oasis.model import Model
-from oasis.recognizer.confidence.features import words_in
+from oasis.recognizer.word_spans import words_in
 from oasis.search import Solution
 from oasis.search.topology import in_units
 from oasis.training.data.records import Alignment
@@ -20,7 +20,7 @@ def best_path(model: Model, samples: np.ndarray, pronunciations: Sequence[Pronun
     words = [
         tuple(tuple(index[unit] for unit in way) for way in ways if index.keys() >= set(way)) for ways in pronunciations
     ]
-    decoder, table = model.decoder(Transcript(words)), model.evidence(samples).fused(model.fusion.exponents)
+    decoder, table = model.decoder(Transcript(words)), model.table(samples)
     found = decoder.decode(table, model.search) or decoder.decode(table, replace(model.search, pruning=()))
     return found[0] if found else None
 

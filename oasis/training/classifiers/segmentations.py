@@ -31,7 +31,7 @@ def fit_frame_boundaries(data: TrainingData, utterances: Sequence[Aligned], fron
         return Labelled(np.concatenate(features), np.concatenate(labels).astype(int))
 
     place = data.workspace.given([utterance.clip for utterance in utterances], front_end)
-    training, aside = examples(utterances), examples(data.aside)
+    training, aside = examples(utterances), examples(data.held_out)
     return FrameBoundaries(fit_perceptron("boundary", training, aside, _BOUNDARY_HIDDEN, 2, place, data.seed))
 
 

@@ -36,7 +36,7 @@ class TrainingData:
     units: tuple[str, ...]  # silence first
     lexicon: Lexicon
     training: Sequence[Aligned]
-    aside: Sequence[Aligned]  # other speakers, for early stopping, tuning and calibration
+    held_out: Sequence[Aligned]  # other speakers, for early stopping, tuning and calibration
     noise: Sequence[int]  # clips without speech
     left_out: dict[int, str]
     workspace: Workspace

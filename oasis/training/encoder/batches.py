@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from oasis.features.level import LevelNormaliser
+from oasis.features.encoder import Encoder
 from oasis.training.data.examples import Example, Examples
 
 _POOL = 384  # examples sorted together
@@ -23,7 +23,7 @@ class Batch:
         return self.views.shape[1] // 2
 
 
-def batches(examples: Examples, rng: np.random.Generator) -> Iterator[Batch]:
+def batches(examples: Examples, front_end: Encoder, rng: np.random.Generator) -> Iterator[Batch]:
     """One pool's worth, in random order."""
     excerpts = sorted((examples.draw(rng) for _ in range(_POOL)), key=lambda excerpt: excerpt.length)
     groups = [[excerpts[0]]]
@@ -39,7 +39,9 @@ def batches(examples: Examples, rng: np.random.Generator) -> Iterator[Batch]:
         grain = 4 if length < 64 else 8 if length < 160 else 16
         n_frames = grain * max(2, round(length / grain))
         rendered = [examples.render(excerpt, n_frames, rng) for excerpt in groups[index]]
-        views = np.stack([_masked(LevelNormaliser().push(example.power, True), rng) for example in rendered])
+        views = np.stack(
+            [_masked(front_end.begin_normalising().push(example.power, True), rng) for example in rendered]
+        )
         yield Batch(views, *map(list, zip(*map(_on_grid, rendered), strict=True)))
 
 

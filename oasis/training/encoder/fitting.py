@@ -12,6 +12,7 @@ from oasis._support.files import replacing
 from oasis._support.progress import progress
 from oasis.training.data.examples import Examples
 from oasis.training.data.records import TrainingData
+from oasis.training.encoder.architecture import Architecture
 from oasis.training.encoder.batches import batches
 from oasis.training.encoder.losses import losses
 from oasis.training.encoder.muon import Muon
@@ -33,13 +34,17 @@ _PATH_WEIGHTS = {"frames": 0.5, "neighbours": 0.05, "phone": 0.75, "anti-phone":
 
 
 def fit(
-    data: TrainingData, hours: float, start: Mapping[str, np.ndarray] | None = None, heads: Heads | None = None
+    data: TrainingData,
+    architecture: Architecture,
+    hours: float,
+    start: Mapping[str, np.ndarray] | None = None,
+    heads: Heads | None = None,
 ) -> SegmentalNetwork:
     """Train on `hours` of augmented examples, from random weights or from an encoder's. With heads too, only adapt."""
     torch.manual_seed(data.seed)
     torch.set_num_threads(data.jobs)
     torch.set_flush_denormal(True)
-    network = SegmentalNetwork(len(data.units))
+    network = SegmentalNetwork(len(data.units), architecture)
     if start is not None:
         load_exported(network.encoder, start)
     for name, arrays in (heads or {}).items():
@@ -50,7 +55,7 @@ def fit(
         torch.optim.AdamW([p for p in network.parameters() if p not in matrices], betas=(0.9, 0.98), weight_decay=0.01),
     ]
     parts = [network, *optimisers]
-    checkpoint, done = data.workspace.given(start is None).path("encoder", ".pt"), 0
+    checkpoint, done = data.workspace.given(architecture, start is None).path("encoder", ".pt"), 0
     if checkpoint.exists():
         done, states = torch.load(checkpoint, weights_only=True)
         for part, state in zip(parts, states, strict=True):
@@ -84,7 +89,7 @@ def _train_round(
     rng: np.random.Generator,
 ) -> Counter[str]:
     weights = _SOURCE_WEIGHTS if bigram is None else _PATH_WEIGHTS
-    pool = list(batches(examples, rng))
+    pool = list(batches(examples, network.architecture.front_end, rng))
     steps = [batch.steps * len(batch.units) for batch in pool]
     totals = Counter(steps=sum(steps))
     for update in np.array_split(np.arange(len(pool)), min(len(pool), max(1, round(sum(steps) / _UPDATE_STEPS)))):

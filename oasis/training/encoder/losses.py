@@ -4,7 +4,6 @@ import numpy as np
 import torch
 from torch.nn import functional
 
-from oasis.features.encoder import STEP
 from oasis.training.classifiers.anti_phones import anti_phones
 from oasis.training.encoder.batches import Batch
 from oasis.training.encoder.network import LONGEST, SegmentalNetwork
@@ -21,7 +20,7 @@ def losses(
     frames = network.encoder(torch.from_numpy(batch.views)).flatten(0, 1)
     log_states = functional.log_softmax(network.states(frames), dim=1)
     states, neighbours = map(torch.from_numpy, _frame_labels(batch))
-    phones, units, others = _segment_labels(batch, rng)
+    phones, units, others = _segment_labels(batch, network.architecture.front_end.step, rng)
     likeness = network.anti_phone(frames, np.vstack([phones, others]))[:, 0]
     is_phone = (torch.arange(len(likeness)) < len(phones)).float()
     neighbour_logits = network.neighbours(frames).reshape(2 * len(frames), -1)
@@ -47,7 +46,7 @@ def _frame_labels(batch: Batch) -> tuple[np.ndarray, np.ndarray]:
     return np.concatenate(states), np.concatenate(neighbours)
 
 
-def _segment_labels(batch: Batch, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def _segment_labels(batch: Batch, step: float, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """True spans, their units, and anti-phones, with the batch's examples laid end to end."""
     true, labels, false = [], [], []
     for row, (units, bounds) in enumerate(zip(batch.units, batch.bounds, strict=True)):
@@ -58,7 +57,7 @@ def _segment_labels(batch: Batch, rng: np.random.Generator) -> tuple[np.ndarray,
         sampled = pauses[rng.random(len(pauses)) < 0.3]
         true.append(np.vstack([spans[fits], sampled]) + row * batch.steps)
         labels += [units[fits], np.zeros(len(sampled), int)]
-        others = anti_phones(spans[units > 0], batch.steps, LONGEST, STEP, batch.steps * 3 // 4, rng)
+        others = anti_phones(spans[units > 0], batch.steps, LONGEST, step, batch.steps * 3 // 4, rng)
         is_pause = (others[:, 1] - others[:, 0] == 1) & np.isin(others[:, 0], silent)
         false.append(others[~is_pause] + row * batch.steps)
     return np.vstack(true), np.concatenate(labels), np.vstack(false)

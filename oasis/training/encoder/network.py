@@ -8,15 +8,11 @@ from torch import nn
 from torch.nn import functional
 
 from oasis._support.native import kernel
-from oasis.features.encoder import DEEP_LOOKAHEAD, FINE_LOOKAHEAD, TAPS
 from oasis.features.pooling import Parts, pool, split_in_thirds, thirds_and_edges
-from oasis.features.spectra import MEL_BANDS
+from oasis.training.encoder.architecture import Architecture
 
 LONGEST = 24  # steps: 480 ms
 HAS_BFLOAT16 = getattr(torch.cpu, "_is_avx512_bf16_supported", bool)()  # twice as fast; emulated, it is slower
-_MAPS = (16, 32)
-_DEEP, _FINE = 256, 160
-_PHONE_HIDDEN, _ANTI_PHONE_HIDDEN = 96, 32
 
 
 class Pointwise(nn.Linear):
@@ -29,35 +25,37 @@ class Pointwise(nn.Linear):
 
 
 class Block(nn.Module):
-    def __init__(self, width: int, ahead: int) -> None:
+    def __init__(self, width: int, taps: int, ahead: int) -> None:
         super().__init__()
-        self.ahead = ahead
-        self.taps = nn.Parameter(0.3 * torch.randn(TAPS, width) + (torch.arange(TAPS) == TAPS - 1 - ahead)[:, None] / 2)
+        self.behind, self.ahead = taps - 1 - ahead, ahead
+        initial = 0.3 * torch.randn(taps, width)
+        initial[self.behind] += 0.5  # the present frame
+        self.taps = nn.Parameter(initial)
         self.widen, self.narrow = Pointwise(width, 2 * width), Pointwise(2 * width, width)
 
     def forward(self, rows: torch.Tensor) -> torch.Tensor:
-        mixed = _Mix.apply(functional.pad(rows, (0, 0, TAPS - 1 - self.ahead, self.ahead)), self.taps.to(rows.dtype))
+        mixed = _Depthwise.apply(functional.pad(rows, (0, 0, self.behind, self.ahead)), self.taps.to(rows.dtype))
         return rows + self.narrow(torch.relu(self.widen(_normalise(mixed))))
 
 
 class EncoderNetwork(nn.Module):
-    def __init__(self) -> None:
+    def __init__(self, architecture: Architecture) -> None:
         super().__init__()
-        local = _MAPS[1] * MEL_BANDS // 4
-        self.first = nn.Conv2d(2, _MAPS[0], (4, 4), (2, 2), 1)
-        self.second = nn.Conv2d(_MAPS[0], _MAPS[1], (3, 4), (1, 2), 1)
-        self.down, self.up, self.skip = (
-            Pointwise(2 * local, _DEEP),
-            Pointwise(_DEEP, 2 * _FINE),
-            Pointwise(local, _FINE),
-        )
-        self.deep = nn.Sequential(*(Block(_DEEP, ahead) for ahead in DEEP_LOOKAHEAD))
-        self.fine = Block(_FINE, FINE_LOOKAHEAD)
+        constants, (first_maps, second_maps) = architecture.front_end, architecture.maps
+        deep, fine, taps = architecture.deep_width, architecture.fine_width, architecture.taps
+        local = second_maps * constants.mel_bands // 4
+        self.first = nn.Conv2d(2, first_maps, (4, 4), (2, 2), 1)
+        self.second = nn.Conv2d(first_maps, second_maps, (3, 4), (1, 2), 1)
+        self.down = Pointwise(2 * local, deep)
+        self.up = Pointwise(deep, 2 * fine)
+        self.skip = Pointwise(local, fine)
+        self.deep = nn.Sequential(*(Block(deep, taps, ahead) for ahead in constants.deep_lookahead))
+        self.fine = Block(fine, taps, constants.fine_lookahead)
         for layer in (self.first, self.second, self.down):
             nn.init.kaiming_normal_(layer.weight)
 
     def forward(self, views: torch.Tensor) -> torch.Tensor:
-        """(batch, n_frames, MEL_BANDS, 2) to (batch, n_frames / 2, width). Four must divide n_frames."""
+        """(batch, n_frames, n_bands, 2) to (batch, n_frames / 2, width). Four must divide n_frames."""
         with torch.autocast("cpu", torch.bfloat16, enabled=HAS_BFLOAT16):
             maps = torch.relu(self.second(torch.relu(self.first(views.permute(0, 3, 1, 2)))))
             local = maps.permute(0, 2, 3, 1).flatten(2)
@@ -70,10 +68,10 @@ class EncoderNetwork(nn.Module):
 class SegmentHead(nn.Module):
     """Classifies a segment from its thirds, its two edges and its duration."""
 
-    def __init__(self, hidden: int, outputs: int) -> None:
+    def __init__(self, width: int, hidden: int, outputs: int) -> None:
         super().__init__()
         self.parts = thirds_and_edges(LONGEST)
-        self.project = nn.Linear(_FINE, 5 * hidden, bias=False)
+        self.project = nn.Linear(width, 5 * hidden, bias=False)
         self.durations = nn.Parameter(torch.zeros(LONGEST + 1, hidden))
         self.output = nn.Linear(hidden, outputs)
 
@@ -84,13 +82,14 @@ class SegmentHead(nn.Module):
 
 
 class SegmentalNetwork(nn.Module):
-    def __init__(self, n_units: int) -> None:
+    def __init__(self, n_units: int, architecture: Architecture) -> None:
         super().__init__()
-        self.encoder = EncoderNetwork()
-        self.states = nn.Linear(_FINE, 3 * n_units - 2)  # one state for silence, then three for each phone
-        self.phone = SegmentHead(_PHONE_HIDDEN, n_units)
-        self.anti_phone = SegmentHead(_ANTI_PHONE_HIDDEN, 1)
-        self.neighbours = nn.Linear(_FINE, 2 * n_units)  # the phones before and after: a training aid only
+        self.architecture, width = architecture, architecture.fine_width
+        self.encoder = EncoderNetwork(architecture)
+        self.states = nn.Linear(width, 3 * n_units - 2)  # one state for silence, then three for each phone
+        self.phone = SegmentHead(width, architecture.phone_hidden, n_units)
+        self.anti_phone = SegmentHead(width, architecture.anti_phone_hidden, 1)
+        self.neighbours = nn.Linear(width, 2 * n_units)  # the phones before and after: a training aid only
 
     def frame_scores(self, log_states: torch.Tensor, spans: np.ndarray) -> torch.Tensor:
         """What the frame source gives each unit on each span."""
@@ -135,15 +134,15 @@ class _Linear(torch.autograd.Function):
         return torch.from_numpy(outer @ weight), torch.from_numpy(outer.T @ rows), gradient.sum(0)
 
 
-class _Mix(torch.autograd.Function):
-    """Filters each channel over time. As a grouped convolution, its gradient is slower."""
+class _Depthwise(torch.autograd.Function):
+    """A depthwise convolution over time. PyTorch's grouped convolution has a slower gradient."""
 
     @staticmethod
     def forward(context: Any, padded: torch.Tensor, taps: torch.Tensor) -> torch.Tensor:
         context.save_for_backward(padded, taps)
-        steps = padded.shape[1] - TAPS + 1
+        steps = padded.shape[1] - len(taps) + 1
         mixed = padded[:, :steps] * taps[0]
-        for k in range(1, TAPS):
+        for k in range(1, len(taps)):
             mixed.addcmul_(padded[:, k : k + steps], taps[k])
         return mixed
 
@@ -151,9 +150,9 @@ class _Mix(torch.autograd.Function):
     def backward(context: Any, gradient: torch.Tensor) -> tuple[torch.Tensor, torch.Tensor]:
         padded, taps = context.saved_tensors
         steps, spread = gradient.shape[1], torch.zeros_like(padded)
-        for k in range(TAPS):
+        for k in range(len(taps)):
             spread[:, k : k + steps].addcmul_(gradient, taps[k])
-        return spread, torch.stack([(gradient * padded[:, k : k + steps]).sum((0, 1)) for k in range(TAPS)])
+        return spread, torch.stack([(gradient * padded[:, k : k + steps]).sum((0, 1)) for k in range(len(taps))])
 
 
 class _Pool(torch.autograd.Function):

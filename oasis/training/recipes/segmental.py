@@ -16,8 +16,8 @@ from oasis.sources import Fusion, Source
 from oasis.sources.anti_phone import AntiPhoneClassifier
 from oasis.sources.classifiers.networks import Classifier, FeatureNetwork
 from oasis.sources.classifiers.stages import Cascade
+from oasis.sources.fusion import ANTI_PHONE
 from oasis.sources.phone import PhoneClassifier
-from oasis.sources.tables.builder import ANTI_PHONE
 from oasis.sources.tables.segmentation import Segmentation
 from oasis.training.classifiers.estimators import fit_classifier, fit_transform
 from oasis.training.classifiers.perceptrons import Labelled, fit_perceptron
@@ -57,7 +57,7 @@ def train(data: TrainingData, settings: Settings) -> Model:
     features = settings.phone_features, settings.anti_phone_features
     chosen = balanced(data.training, settings.hours, np.random.default_rng(data.seed), settings.passes)
     (phones, likeness), (phones_aside, likeness_aside) = (
-        segment_examples(data, part, settings.front_end, features, settings.longest) for part in (chosen, data.aside)
+        segment_examples(data, part, settings.front_end, features, settings.longest) for part in (chosen, data.held_out)
     )
     place, aside = data.workspace.given(settings), joined(likeness_aside)
     phone = phone_classifier(settings, phones, joined(phones_aside), len(data.units), place, data.seed)

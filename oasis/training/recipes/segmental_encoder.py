@@ -1,12 +1,11 @@
 """The same two classifiers and a frame source, all over a small learned encoder. Training it needs PyTorch."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from oasis.errors import UsageError
-from oasis.features.encoder import Encoder
 from oasis.model import Model
 from oasis.model.calibration import Calibration
 from oasis.search import Beam, LongestPerUnit, Product, Search, StackSize
@@ -14,11 +13,12 @@ from oasis.sources import Fusion, Source
 from oasis.sources.anti_phone import AntiPhoneClassifier
 from oasis.sources.classifiers.networks import Perceptron, PoolingNetwork
 from oasis.sources.frame_thirds import FrameThirds
+from oasis.sources.fusion import ANTI_PHONE
 from oasis.sources.phone import PhoneClassifier
-from oasis.sources.tables.builder import ANTI_PHONE
 from oasis.sources.tables.segmentation import Segmentation
 from oasis.training.classifiers.perceptrons import halved
 from oasis.training.data.records import TrainingData
+from oasis.training.encoder.architecture import Architecture
 
 try:
     from oasis.training.encoder.fitting import fit
@@ -41,11 +41,10 @@ def train(data: TrainingData, settings: Settings) -> Model:
     corpus_hours = sum(utterance.alignment.bounds[-1] for utterance in data.training) / 360_000
     hours = settings.hours or min(_PASSES * corpus_hours, _MOST_HOURS)
     if settings.start is None:
-        return model_of(fit(data, hours), data)
+        return model_of(fit(data, Architecture(), hours), data)
     start: Any = Model.load(settings.start)
-    return model_of(
-        fit(data, hours, start.front_end.arrays, _heads_of(start) if start.units == data.units else None), data
-    )
+    heads = _heads_of(start) if start.units == data.units else None
+    return model_of(fit(data, Architecture.of(start), hours, start.front_end.arrays, heads), data)
 
 
 def _heads_of(model: Any) -> dict[str, dict[str, np.ndarray]]:
@@ -75,7 +74,7 @@ def model_of(network: SegmentalNetwork, data: TrainingData) -> Model:
         system="segmental-encoder",
         units=data.units,
         lexicon=data.lexicon,
-        front_end=Encoder(encoder),
+        front_end=replace(network.architecture.front_end, arrays=encoder),
         fusion=Fusion(sources, {"phone": 1.0, ANTI_PHONE: 1.0, "frames": FRAME_EXPONENT}),
         segmentation=Segmentation(LONGEST, anti_phone_floor=-4.5),
         search=Search(Product(0.7, -1.7), pruning=(Beam(30.0), StackSize(500)), stopping=stopping),

@@ -1,13 +1,13 @@
 """Finds the exponents of Eq 3, the language model's among them, and the insertion penalty.
 
-Each recording is scored once. The optimiser then only fuses the tables and searches them.
+Each recording is scored once. The optimiser then only fuses those scores and searches them.
 """
 
 import logging
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, partial
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -18,25 +18,30 @@ from oasis.evaluation.error_rates import ErrorRates, Rate, edit_distance
 from oasis.features.streaming import RATE
 from oasis.language import Grammar
 from oasis.model import Model
+from oasis.recognizer.acoustics import ScoredAudio, score_audio
 from oasis.recognizer.task import Phones, Task
+from oasis.recognizer.utterance import Utterance
 from oasis.results import Result
-from oasis.search import Decoder, Search
-from oasis.sources.tables.builder import Evidence
+from oasis.search import Search
 from oasis.training.data.records import TrainingData
-from oasis.training.tuning.random_grammars import draw, random_grammars
-from oasis.training.tuning.simulated_speech import cuts
+from oasis.training.tuning.random_grammars import draw_kind, random_grammars
+from oasis.training.tuning.simulated_speech import phrases
 
 _log = logging.getLogger(__name__)
-_PRACTICE_CUTS = 200
-_LEAST_GAIN = 5  # errors in practice; on a small corpus, mending fewer is luck and does harm on new speakers
-_PULL = 0.05  # a move across the whole range must lower the error by this share, or it is taken for noise
+_MOST_TRIALS = 200
+_LEAST_GAIN = 5  # word errors; on a small corpus, mending fewer is luck and does harm on new speakers
+_REGULARISATION = 0.05  # a move across the whole range must lower the error by this share, or it is taken for noise
 
 
 @dataclass(frozen=True)
-class Trial:
-    evidence: Evidence
-    decoder: Decoder
-    errors: Callable[[tuple[str, ...]], Rate]  # in the labels that were heard
+class _Trial:
+    scored: ScoredAudio
+    task: Task
+    errors: Callable[[tuple[str, ...]], Rate]  # in the labels that were recognised
+
+    def errors_with(self, model: Model) -> Rate:
+        solutions = Utterance.of(replace(self.task, model=model, best_only=True), self.scored).solutions
+        return self.errors(solutions[0].labels if solutions else ())
 
 
 class Tuned(NamedTuple):
@@ -47,43 +52,44 @@ class Tuned(NamedTuple):
 
 def tune(model: Model, clips: Sequence[Clip], grammar: Grammar | Phones, tries: int = 200, seed: int = 0) -> Tuned:
     """Lower the error on labelled clips. With `Phones`, the result's phone search is tuned instead of its search."""
-    task, phones = Task.of(model, grammar), isinstance(grammar, Phones)
+    task = Task.of(model, grammar)
 
     def errors(clip: Clip, labels: tuple[str, ...]) -> Rate:
         result = Result(**vars(task.interpret(labels)), status="match") if labels else Result(status="no-match")
-        return ErrorRates.of([(clip, result)], phones=phones).error
+        return ErrorRates.of([(clip, result)], phones=task.is_phones).error
 
     trials = []
     for clip in progress([clip for clip in clips if errors(clip, ()).total], "Scoring", len(clips)):
         try:
-            trials.append(Trial(model.evidence(clip.samples(RATE)), task.decoder, cache(partial(errors, clip))))
+            trials.append(_Trial(score_audio(model, clip.samples(RATE)), task, cache(partial(errors, clip))))
         except AudioError as error:
             _log.warning("left out: %s", error)
     if not trials:
-        raise CorpusError(f"no readable clip has {'phones' if phones else 'text or slots'} to tune on")
-    return optimise(model, trials, "phone_search" if phones else "search", tries, seed)
+        raise CorpusError(f"no readable clip has {'phones' if task.is_phones else 'text or slots'} to tune on")
+    return _optimise(model, trials, "phone_search" if task.is_phones else "search", tries, seed)
 
 
-def tuned_on_practice(model: Model, data: TrainingData, tries: int) -> Model:
-    """Tune all on random grammars over the speakers set aside, and then the phone search on their phones."""
+def tuned_on_held_out(model: Model, data: TrainingData, tries: int) -> Model:
+    """Tune all on the held-out speakers with random grammars, and then the phone search on their phones."""
     rng, grammars = np.random.default_rng((data.seed, 1)), random_grammars(data)
-    loop, practising = Task.of(model, Phones()), replace(model, lexicon=grammars.lexicon)
-    on_words, on_phones = [], []
-    count = min(_PRACTICE_CUTS, len(data.aside))
-    for cut in progress(cuts(data, count, rng), "Scoring", count):
-        evidence = model.evidence(cut.samples)
-        grammar = grammars.make(draw({"list": 0.3, "loop": 0.7}, rng), cut.words, cut.corpus, rng)
-        on_words.append(
-            Trial(evidence, Task.of(practising, grammar, loop.free_loop).decoder, partial(_edits, cut.words))
-        )
-        on_phones.append(Trial(evidence, loop.decoder, partial(_edits, tuple(model.units[unit] for unit in cut.units))))
-    words = optimise(model, on_words, "search", tries, data.seed)
-    n_words = sum(trial.errors(()).total for trial in on_words)
+    phone_task, with_vocabulary = Task.of(model, Phones()), replace(model, lexicon=grammars.lexicon)
+    word_trials, phone_trials = [], []
+    count = min(_MOST_TRIALS, len(data.held_out))
+    for speech in progress(phrases(data, count, rng), "Scoring", count):
+        scored = score_audio(model, speech.samples)
+        grammar = grammars.make(draw_kind({"list": 0.3, "loop": 0.7}, rng), speech.words, speech.corpus, rng)
+        word_task = Task.of(with_vocabulary, grammar, phone_task.free_loop)
+        word_trials.append(_Trial(scored, word_task, partial(_edits, speech.words)))
+        said_phones = tuple(model.units[unit] for unit in speech.units)
+        phone_trials.append(_Trial(scored, phone_task, partial(_edits, said_phones)))
+
+    words = _optimise(model, word_trials, "search", tries, data.seed)
+    n_words = sum(trial.errors(()).total for trial in word_trials)
     if round((words.error_before - words.error_after) * n_words / 100) < _LEAST_GAIN:
         words = Tuned(model, words.error_before, words.error_before)
-    _log.info("Word error in practice: %.1f%%, and %.1f%% after tuning", words.error_before, words.error_after)
-    phones = optimise(words.model, on_phones[: count // 2], "phone_search", tries // 3, data.seed, fusion_too=False)
-    _log.info("Phone error in practice: %.1f%%, and %.1f%% after tuning", phones.error_before, phones.error_after)
+    _log.info("Held-out word error: %.1f%%, and %.1f%% after tuning", words.error_before, words.error_after)
+    phones = _optimise(words.model, phone_trials[: count // 2], "phone_search", tries // 3, data.seed, fusion_too=False)
+    _log.info("Held-out phone error: %.1f%%, and %.1f%% after tuning", phones.error_before, phones.error_after)
     return phones.model
 
 
@@ -91,10 +97,15 @@ def _edits(said: tuple[str, ...], heard: tuple[str, ...]) -> Rate:
     return Rate(edit_distance(said, heard), len(said))
 
 
-def optimise(
-    model: Model, trials: Sequence[Trial], which: str, tries: int, seed: int, fusion_too: bool = True
+def _optimise(
+    model: Model,
+    trials: Sequence[_Trial],
+    which: Literal["search", "phone_search"],
+    tries: int,
+    seed: int,
+    fusion_too: bool = True,
 ) -> Tuned:
-    """Differential evolution, a global optimiser that needs no gradient. which: "search" or "phone_search"."""
+    """Differential evolution, a global optimiser that needs no gradient."""
     from scipy.optimize import differential_evolution
 
     search: Search = getattr(model, which)
@@ -103,31 +114,29 @@ def optimise(
         raise UsageError(f"to be tuned, {type(g2).__name__} needs the fields language_exponent and insertion_penalty")
     # Scaling everything alike changes no result, so the first source keeps its exponent.
     names = list(model.fusion.used)[1:] if fusion_too else []
-    start = np.array([*(model.fusion.exponents[name] for name in names), g2.language_exponent, g2.insertion_penalty])
-    reach = 3 + abs(start[-1])
-    bounds = np.array([*((0, max(2.5 * value, 1.0)) for value in start[:-1]), (start[-1] - reach, start[-1] + reach)])
+    exponents = [*(model.fusion.exponents[name] for name in names), g2.language_exponent]
+    start = np.array([*exponents, g2.insertion_penalty])
+    reach = 3 + abs(g2.insertion_penalty)
+    exponent_bounds = [(0, max(2.5 * exponent, 1.0)) for exponent in exponents]
+    bounds = np.array([*exponent_bounds, (g2.insertion_penalty - reach, g2.insertion_penalty + reach)])
     ticks = progress(range(tries), "Tuning", tries)
 
     def variant(point: np.ndarray) -> Model:
-        *exponents, language, penalty = (float(f"{value:.3g}") for value in point)
+        *weights, language, penalty = (float(f"{value:.3g}") for value in point)
         changed: Any = {which: replace(search, g2=replace(g2, language_exponent=language, insertion_penalty=penalty))}
-        return replace(model.with_exponents(dict(zip(names, exponents, strict=True))), **changed)
+        return replace(model.with_exponents(dict(zip(names, weights, strict=True))), **changed)
 
     def error(candidate: Model) -> float:
-        total = Rate()
-        for trial in trials:
-            found = trial.decoder.decode(trial.evidence.fused(candidate.fusion.exponents), getattr(candidate, which))
-            total += trial.errors(found[0].labels if found else ())
-        return total.percent or 0.0
+        return sum((trial.errors_with(candidate) for trial in trials), Rate()).percent or 0.0
 
     def cost(point: np.ndarray) -> float:
         next(ticks, None)
         distance = np.linalg.norm((point - start) / np.ptp(bounds, axis=1))
-        return float((error(variant(point)) + 1) * (1 + _PULL * distance))
+        return float((error(variant(point)) + 1) * (1 + _REGULARISATION * distance))
 
-    size = max(5, 3 * len(start))
-    options = {"popsize": 3, "maxiter": max(tries // size - 1, 1), "tol": 0, "polish": False}
+    population = max(5, 3 * len(start))
+    options = {"popsize": 3, "maxiter": max(tries // population - 1, 1), "tol": 0, "polish": False}
     best = variant(differential_evolution(cost, bounds, x0=start, rng=seed, **options).x)
-    for _ in ticks:
+    for _ in ticks:  # completes the progress bar
         pass
     return Tuned(best, error(model), error(best))

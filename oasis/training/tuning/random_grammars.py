@@ -14,8 +14,8 @@ from oasis.training.data.records import TrainingData
 Words = tuple[str, ...]
 
 # The kinds of grammar, each with its share of the trials.
-HOLDING = {"list": 0.5, "slots": 0.25, "loop": 0.25}
-MISSING = {"other phrase": 0.55, "similar word": 0.15, "half a phrase": 0.15, "pieces of two": 0.15}
+IN_GRAMMAR = {"list": 0.5, "slots": 0.25, "loop": 0.25}
+OUT_OF_GRAMMAR = {"other phrase": 0.55, "similar word": 0.15, "half a phrase": 0.15, "pieces of two": 0.15}
 NOISE = "noise"
 
 
@@ -33,7 +33,7 @@ class RandomGrammars:
         self._sounds = {word: "".join(letters[unit] for unit in ways[0]) for word, ways in self._variants.items()}
 
     def make(self, kind: str, said: Words, corpus: int, rng: np.random.Generator) -> Grammar:
-        """kind: a key of HOLDING or MISSING, or NOISE."""
+        """kind: a key of IN_GRAMMAR or OUT_OF_GRAMMAR, or NOISE."""
         size = len(said) or int(rng.choice((1, 1, 2, 4)))
         if kind == "loop" or (kind == NOISE and rng.random() < 0.3):
             return _of(repeat(one_of(*dict.fromkeys([*said, *self._unlike(said, 10, 100, 1, corpus, rng)]))))
@@ -83,15 +83,15 @@ class RandomGrammars:
 
 
 def random_grammars(data: TrainingData) -> RandomGrammars:
-    transcripts = [(utterance.corpus, utterance.words) for utterance in (*data.training, *data.aside)]
+    transcripts = [(utterance.corpus, utterance.words) for utterance in (*data.training, *data.held_out)]
     return RandomGrammars(transcripts, data.lexicon)
 
 
-def draw(shares: dict[str, float], rng: np.random.Generator) -> str:
+def draw_kind(shares: dict[str, float], rng: np.random.Generator) -> str:
     return str(rng.choice(list(shares), p=list(shares.values())))
 
 
 def _of(*parts: object) -> Grammar:
     grammar = Grammar()
-    grammar.add_rule("practice", *parts)  # type: ignore[arg-type]
+    grammar.add_rule("trial", *parts)  # type: ignore[arg-type]
     return grammar

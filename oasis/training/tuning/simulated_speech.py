@@ -15,7 +15,7 @@ _MARGIN = 40
 _HOP = RATE // 100
 
 
-class Cut(NamedTuple):
+class SimulatedSpeech(NamedTuple):
     """Something that a person might say to a recogniser."""
 
     samples: np.ndarray
@@ -24,24 +24,24 @@ class Cut(NamedTuple):
     corpus: int
 
 
-def cuts(data: TrainingData, count: int, rng: np.random.Generator) -> Iterator[Cut]:
+def phrases(data: TrainingData, count: int, rng: np.random.Generator) -> Iterator[SimulatedSpeech]:
     """From the speakers set aside, equally from each corpus."""
     degrade, by_corpus = Degrader(data), defaultdict(list)
-    for at in rng.permutation(len(data.aside)):
-        by_corpus[data.aside[at].corpus].append(data.aside[at])
+    for at in rng.permutation(len(data.held_out)):
+        by_corpus[data.held_out[at].corpus].append(data.held_out[at])
     corpora = list(by_corpus.values())
     for turn in range(count):
         corpus = corpora[turn % len(corpora)]
         utterance = corpus[turn // len(corpora) % len(corpus)]
-        cut = _cut(utterance, data.clips[utterance.clip].samples(RATE), rng)
-        yield cut._replace(samples=degrade(cut.samples, rng))
+        phrase = _phrase_of(utterance, data.clips[utterance.clip].samples(RATE), rng)
+        yield phrase._replace(samples=degrade(phrase.samples, rng))
 
 
-def trimmed_words(data: TrainingData, count: int, rng: np.random.Generator) -> Iterator[Cut]:
+def trimmed_words(data: TrainingData, count: int, rng: np.random.Generator) -> Iterator[SimulatedSpeech]:
     """Single words, cut into their first and last phone as a level detector does. They fit badly, yet are right."""
     degrade = Degrader(data)
-    for at in rng.integers(len(data.aside), size=count).tolist():
-        utterance = data.aside[at]
+    for at in rng.integers(len(data.held_out), size=count).tolist():
+        utterance = data.held_out[at]
         words, bounds, units = utterance.alignment.words, utterance.alignment.bounds, utterance.alignment.units
         word = int(max(rng.choice(words[words >= 0], 3), key=lambda word: np.diff(bounds)[words == word].sum()))
         inside = np.flatnonzero(words == word)
@@ -49,14 +49,14 @@ def trimmed_words(data: TrainingData, count: int, rng: np.random.Generator) -> I
         start = bounds[first] + head * (bounds[first + 1] - bounds[first])
         end = bounds[last + 1] - tail * (bounds[last + 1] - bounds[last])
         samples = data.clips[utterance.clip].samples(RATE)[round(_HOP * start) : round(_HOP * end)]
-        yield Cut(degrade(samples, rng), (utterance.words[word],), units[inside].tolist(), utterance.corpus)
+        yield SimulatedSpeech(degrade(samples, rng), (utterance.words[word],), units[inside].tolist(), utterance.corpus)
 
 
-def noises(data: TrainingData, count: int, rng: np.random.Generator) -> Iterator[Cut]:
+def noises(data: TrainingData, count: int, rng: np.random.Generator) -> Iterator[SimulatedSpeech]:
     """The corpus's noise, the pauses of its clips and hiss."""
     recorded = Degrader(data).noises
     for _ in range(count):
-        utterance, length = data.aside[int(rng.integers(len(data.aside)))], int(rng.uniform(0.5, 4) * RATE)
+        utterance, length = data.held_out[int(rng.integers(len(data.held_out)))], int(rng.uniform(0.5, 4) * RATE)
         pause = _HOP * (utterance.alignment.bounds[1] - 5) * (utterance.alignment.units[0] == 0)
         if recorded and rng.random() < 0.7:
             noise = recorded[rng.integers(len(recorded))]
@@ -65,13 +65,13 @@ def noises(data: TrainingData, count: int, rng: np.random.Generator) -> Iterator
             samples = data.clips[utterance.clip].samples(RATE)[:pause]
         else:
             samples = 0.01 * rng.standard_normal(length, np.float32)
-        yield Cut(samples, (), (), utterance.corpus)
+        yield SimulatedSpeech(samples, (), (), utterance.corpus)
 
 
-def _cut(utterance: Aligned, samples: np.ndarray, rng: np.random.Generator) -> Cut:
+def _phrase_of(utterance: Aligned, samples: np.ndarray, rng: np.random.Generator) -> SimulatedSpeech:
     words, bounds, units = utterance.alignment.words, utterance.alignment.bounds, utterance.alignment.units
     if bounds[-1] <= _LONGEST_WHOLE:
-        return Cut(samples, utterance.words, units[units > 0].tolist(), utterance.corpus)
+        return SimulatedSpeech(samples, utterance.words, units[units > 0].tolist(), utterance.corpus)
     # The best of a few tries is the phrase with pauses around it, and failing that a stressed one.
     count, tries = min(int(rng.choice((1, 1, 2, 3, 5, 8))), len(utterance.words)), []
     for first in rng.integers(len(utterance.words) - count + 1, size=4).tolist():
@@ -85,4 +85,6 @@ def _cut(utterance: Aligned, samples: np.ndarray, rng: np.random.Generator) -> C
         )
     _, first, start, end, low, high = max(tries)
     spoken = [unit for unit in units[low:high].tolist() if unit]
-    return Cut(samples[_HOP * start : _HOP * end], utterance.words[first : first + count], spoken, utterance.corpus)
+    return SimulatedSpeech(
+        samples[_HOP * start : _HOP * end], utterance.words[first : first + count], spoken, utterance.corpus
+    )

@@ -88,7 +88,7 @@ def two_passes(model, size):
 def test_two_passes_rank_only_the_nearest_words_and_score_them_as_one_pass_does(hmm):
     model, samples = tone_model(hmm), sounded(0.1, "bead", 0.1)[0]
     words = Grammar.from_phrases(map("".join, itertools.permutations(LETTERS, 4))).spoken(model.lexicon, model.units)
-    table = model.evidence(samples).fused(model.fusion.exponents)
+    table = model.table(samples)
     found = two_passes(model, 12).decoder(words).decode(table, model.search, 50)
     assert len(found) == 12
     assert [Levenshtein.distance(each.labels[0], "bead") for each in found] == [0] + [1] * 11

@@ -1,28 +1,35 @@
 import itertools
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
-from oasis.features.encoder import _Network
+from oasis.features.encoder import Encoder, _Network
 from oasis.sources.classifiers.networks import PoolingNetwork
+from oasis.training.encoder.architecture import Architecture
 from oasis.training.encoder.paths import path_gradient
 
+SMALL = Architecture(Encoder({}, deep_lookahead=(2, 0, 1), fine_lookahead=0), (4, 8), 24, 16, 3, 8, 4)
 
-def test_numpy_runs_the_network_that_pytorch_trains(monkeypatch):
+
+@pytest.mark.parametrize("architecture", [Architecture(), SMALL])
+def test_numpy_runs_the_network_that_pytorch_trains(architecture, monkeypatch):
     torch = pytest.importorskip("torch", reason="needs the train extra")
     from oasis.training.encoder import network
 
     monkeypatch.setattr(network, "HAS_BFLOAT16", False)
     torch.manual_seed(0)
     trained, views, spans = (
-        network.SegmentalNetwork(5),
+        network.SegmentalNetwork(5, architecture),
         torch.randn(1, 160, 40, 2),
         np.array([[0, 1], [3, 27], [70, 80]]),
     )
     with torch.no_grad():
         frames = trained.encoder(views)[0]
         logits = trained.phone(frames, spans)
-    ours = _Network(network.exported(trained.encoder)).push(views[0].numpy(), True)
+    ours = _Network(replace(architecture.front_end, arrays=network.exported(trained.encoder))).push(
+        views[0].numpy(), True
+    )
     np.testing.assert_allclose(ours, frames, atol=1e-4)
     head = network.exported(trained.phone)
     head = PoolingNetwork(head["project.weight"], head["durations"], head["output.weight"], head["output.bias"])
@@ -32,10 +39,10 @@ def test_numpy_runs_the_network_that_pytorch_trains(monkeypatch):
 def test_the_hand_written_gradients():
     torch = pytest.importorskip("torch", reason="needs the train extra")
     from oasis.features.pooling import thirds_and_edges
-    from oasis.training.encoder.network import _Mix, _Pool
+    from oasis.training.encoder.network import _Depthwise, _Pool
 
     inputs = [torch.randn(*shape, dtype=torch.double, requires_grad=True) for shape in ((2, 9, 3), (5, 3))]
-    assert torch.autograd.gradcheck(_Mix.apply, inputs)
+    assert torch.autograd.gradcheck(_Depthwise.apply, inputs)
     values, spans = torch.randn(6, 5, 2, requires_grad=True), np.array([[0, 4], [2, 3], [1, 6]])
     pooled = _Pool.apply(values, spans, thirds_and_edges(6))
     weights = torch.randn_like(pooled)

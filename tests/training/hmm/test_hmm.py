@@ -12,7 +12,8 @@ from oasis.search.topology import LeftToRight
 from oasis.sources import Fusion
 from oasis.sources.classifiers.mixtures import GaussianMixtures
 from oasis.sources.hmm import HmmStates
-from oasis.sources.tables.builder import Evidence, Tabulator
+from oasis.sources.scores import SourceScores
+from oasis.sources.tables.builder import TableBuilder
 from oasis.sources.tables.segmentation import Segmentation
 from oasis.training.hmm.baum_welch import Hmm, Transcribed, forward_backward, reestimate
 from oasis.training.hmm.mixtures import fit_mixtures
@@ -98,8 +99,8 @@ def test_the_search_over_states_is_viterbi(longest):
     mixtures, self_loops = random_mixtures(rng, 6), np.log(rng.uniform(0.3, 0.9, (3, 2)))
     mixtures.means[:2] += 50  # so that no pause is chosen
     frames = np.float32(rng.normal(0, 1, (10, 3)))
-    tabulator = Tabulator(Fusion({"hmm": HmmStates(mixtures, self_loops)}, {"hmm": 1.0}), Segmentation(longest), 6)
-    table = Evidence.joined(list(tabulator.push(frames, True))).fused({"hmm": 1.0})
+    fusion = Fusion({"hmm": HmmStates(mixtures, self_loops)}, {"hmm": 1.0})
+    table = fusion.table(SourceScores.joined(list(TableBuilder(fusion, Segmentation(longest), 6).push(frames, True))))
     (found,) = Decoder(LeftToRight(self_loops).expand(Transcript([((2, 1),)]))).decode(table, Search())
     paths = every_path(mixtures.score_frames(frames), np.array([4, 5, 2, 3]), self_loops.ravel())
     states, score = max(paths, key=lambda path: path[1])

@@ -11,7 +11,7 @@ def test_a_trimmed_word_keeps_some_of_each_phone_and_nothing_of_its_neighbours()
     bounds = np.array([0, 20, 40, 60, 80, 100, 120, 140])
     alignment = Alignment(np.array([0, 1, 2, 3, 4, 5, 0]), bounds, np.array([-1, 0, 0, 0, 1, 1, -1]))
     clip = SimpleNamespace(samples=lambda rate: np.repeat(np.arange(7, dtype=np.float32), 3200))
-    data = SimpleNamespace(aside=[Aligned(0, 0, "", ("abc", "de"), alignment)], clips=[clip], noise=[], seed=0)
+    data = SimpleNamespace(held_out=[Aligned(0, 0, "", ("abc", "de"), alignment)], clips=[clip], noise=[], seed=0)
     cuts = list(trimmed_words(data, 60, np.random.default_rng(0)))
     assert {cut.words for cut in cuts} == {("abc",), ("de",)}
     assert len({len(cut.samples) for cut in cuts}) > 30

@@ -48,7 +48,7 @@ def hybrid_model(
     exponent: float,
 ) -> Model:
     """fit: from the training examples, those set aside and the number of classes."""
-    corpus, aside = AlignedFrames.for_training(data, settings), AlignedFrames.of(data, data.aside, settings)
+    corpus, aside = AlignedFrames.for_training(data, settings), AlignedFrames.of(data, data.held_out, settings)
     hmm = fit_states(corpus, settings.states_for(corpus), _LABELLING_GAUSSIANS)
     rng, self_loops = np.random.default_rng(data.seed), hmm.self_loops.reshape(corpus.n_units, -1)
     monophones, monophones_aside = likeliest_states(corpus, hmm), likeliest_states(aside, hmm)

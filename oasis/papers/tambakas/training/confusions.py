@@ -7,7 +7,7 @@ from oasis.language.phone_loop import PhoneLoop
 from oasis.model import Model
 from oasis.papers.common.aligned_frames import AlignedFrames
 from oasis.search import Table
-from oasis.sources.tables.builder import Tabulator
+from oasis.sources.tables.builder import TableBuilder
 
 _FRAMES = 150_000  # enough to count on
 _IMAGINED = 10.0  # examples of each unit that are heard as anything
@@ -20,8 +20,8 @@ def confusion_costs(model: Model, corpus: AlignedFrames) -> np.ndarray:
         if (start := corpus.spans[segments[0], 0]) > _FRAMES:
             break
         frames = corpus.frames[start : corpus.spans[segments[-1], 1]]
-        blocks = Tabulator(model.fusion, model.segmentation, corpus.n_units).push(frames, last=True)
-        table = Table.joined([block.fused(model.fusion.exponents) for block in blocks])
+        blocks = TableBuilder(model.fusion, model.segmentation, corpus.n_units).push(frames, last=True)
+        table = Table.joined([model.fusion.table(block) for block in blocks])
         heard = [each.unit for found in loop.decode(table, model.phone_search) for each in found.segments if each.unit]
         said = [str(unit) for unit in corpus.units[segments].tolist() if unit]
         for pair in align(said, list(map(str, heard))):
