@@ -32,17 +32,17 @@ class Token(NamedTuple):
     clip: tuple[float, float] | None = None
 
 
-def joined(clips: list[Clip], seconds: float, path: Path, chance: random.Random) -> Iterator[tuple[str, float, float]]:
+def joined(clips: list[Clip], seconds: float, path: Path, rng: random.Random) -> Iterator[tuple[str, float, float]]:
     with soundfile.SoundFile(path, "w", RATE, 1) as file:
         while True:
-            for clip in chance.sample(clips, len(clips)):
+            for clip in rng.sample(clips, len(clips)):
                 if (start := file.frames / RATE) >= seconds:
                     return
                 file.write(clip.samples(RATE).clip(-1, 1))
                 yield clip.text, start, file.frames / RATE
 
 
-def spoilt(sentences: list[tuple[str, float, float]], share: float, chance: random.Random) -> Iterator[Token]:
+def spoilt(sentences: list[tuple[str, float, float]], share: float, rng: random.Random) -> Iterator[Token]:
     vocabulary = [word for text, _, _ in sentences for word in text.split()]
     accidents, left_out = 0, 0
     for text, start, end in sentences:
@@ -51,25 +51,23 @@ def spoilt(sentences: list[tuple[str, float, float]], share: float, chance: rand
             if accidents % 2:
                 left_out = count
             else:
-                yield from (
-                    Token(word, "added") for each in chance.sample(sentences, count) for word in each[0].split()
-                )
+                yield from (Token(word, "added") for each in rng.sample(sentences, count) for word in each[0].split())
             accidents += 1
         if left_out:
             left_out -= 1
             continue
         for word in text.split():
-            draw, at = chance.random(), chance.randrange(len(word))
+            draw, at = rng.random(), rng.randrange(len(word))
             if draw < share:
                 yield Token(
-                    word[:at] + chance.choice(string.ascii_lowercase.replace(word[at], "")) + word[at + 1 :],
+                    word[:at] + rng.choice(string.ascii_lowercase.replace(word[at], "")) + word[at + 1 :],
                     "misspelt",
                     (start, end),
                 )
             elif draw >= 2 * share:
                 yield Token(word, "right", (start, end))
-            if chance.random() < share:
-                yield Token(chance.choice(vocabulary), "added")
+            if rng.random() < share:
+                yield Token(rng.choice(vocabulary), "added")
 
 
 def report(tokens: list[Token], alignment: dict) -> None:
@@ -100,11 +98,11 @@ if __name__ == "__main__":
     parser.add_argument("--model", default="en")
     parser.add_argument("--minutes", type=float, default=60)
     parser.add_argument("--flaws", type=float, default=0.05)
-    arguments, chance = parser.parse_args(), random.Random(0)
+    arguments, rng = parser.parse_args(), random.Random(0)
     with tempfile.TemporaryDirectory() as folder:
         audio, transcript, grid = (Path(folder, name) for name in ("long.wav", "long.txt", "long.TextGrid"))
-        sentences = list(joined(read_corpus(arguments.manifest), 60 * arguments.minutes, audio, chance))
-        tokens = list(spoilt(sentences, arguments.flaws, chance))
+        sentences = list(joined(read_corpus(arguments.manifest), 60 * arguments.minutes, audio, rng))
+        tokens = list(spoilt(sentences, arguments.flaws, rng))
         transcript.write_text(" ".join(token.text for token in tokens), encoding="utf-8")
         command = ["align", audio, transcript, "-o", grid, "--json", "--model", arguments.model]
         printed = subprocess.run([sys.executable, "-m", "oasis", *command], stdout=subprocess.PIPE, check=True).stdout

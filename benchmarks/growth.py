@@ -38,11 +38,11 @@ def make_names(count: int, seed: int) -> list[str]:
     """One of 2,000 first names and any surname, from CMUdict. One surname in five is made up, and must be guessed."""
     dictionary = PackedDictionary(bundled("models") / "english" / DICTIONARY_FILE)
     words = [word for word in dictionary if word.isalpha() and 4 <= len(word) <= 9]
-    chance = random.Random(seed)
-    first_names, names = chance.sample(words, 2000), dict[str, None]()
+    rng = random.Random(seed)
+    first_names, names = rng.sample(words, 2000), dict[str, None]()
     while len(names) < count:
-        surname = chance.choice(words) if len(names) % 5 else chance.choice(words)[:4] + chance.choice(words)[-4:]
-        names[f"{chance.choice(first_names)} {surname}".title()] = None
+        surname = rng.choice(words) if len(names) % 5 else rng.choice(words)[:4] + rng.choice(words)[-4:]
+        names[f"{rng.choice(first_names)} {surname}".title()] = None
     return list(names)
 
 

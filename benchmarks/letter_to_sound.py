@@ -1,4 +1,4 @@
-"""Measure the bundled letter-to-sound model on the words set aside from its training, and the lexicon's speed.
+"""Measure the bundled letter-to-sound model on the words held out from its training, and the lexicon's speed.
 
 python benchmarks/letter_to_sound.py
 """
@@ -37,7 +37,7 @@ def report_errors(truth: dict[str, Variants], guesses: dict[str, Variants]) -> N
         for word, variants in truth.items()
     ]
     all_wrong = sum(set(guesses[word]).isdisjoint(variants) for word, variants in truth.items())
-    print(f"words set aside: {len(truth)}")
+    print(f"words held out: {len(truth)}")
     print(f"phone error: {sum(errors for errors, _ in nearest) / sum(length for _, length in nearest):.2%}")
     print(f"first guess wrong: {sum(errors > 0 for errors, _ in nearest) / len(truth):.1%}")
     print(f"every offered guess wrong: {all_wrong / len(truth):.1%}")
@@ -57,10 +57,12 @@ def fresh_start_seconds(words: list[str]) -> float:
 
 
 def main() -> None:
-    training, set_aside = split_words(PackedDictionary(ENGLISH / DICTIONARY_FILE))
+    training, set_held_out = split_words(PackedDictionary(ENGLISH / DICTIONARY_FILE))
     guesser = Guesser(GraphoneTrie.load(ENGLISH / GUESSER_FILE))
-    report_errors(set_aside, guesser.guess_all(set_aside))
-    print(f"guessing in bulk: {1000 * seconds(lambda: guesser.guess_all(set_aside)) / len(set_aside):.2f} ms a word")
+    report_errors(set_held_out, guesser.guess_all(set_held_out))
+    print(
+        f"guessing in bulk: {1000 * seconds(lambda: guesser.guess_all(set_held_out)) / len(set_held_out):.2f} ms a word"
+    )
 
     known = random.Random(0).sample(sorted(training), 100_000)
     names = [word.title() for word in known[:5000]] + [word.title() + "ova" for word in known[5000:10_000]]

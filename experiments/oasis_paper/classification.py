@@ -62,9 +62,11 @@ class Classifying:
             [],
         )
         for fold in self.corpus.folds:
-            training, aside = (joined([examples[at] for at in side]) for side in fold[:2])
+            training, held_out = (joined([examples[at] for at in side]) for side in fold[:2])
             with tempfile.TemporaryDirectory() as folder:
-                fitted = phone_classifier(settings, [training], aside, self.corpus.n_labels, Workspace(Path(folder)), 0)
+                fitted = phone_classifier(
+                    settings, [training], held_out, self.corpus.n_labels, Workspace(Path(folder)), 0
+                )
             tested = joined([examples[at] for at in fold.test])
             wrong = fitted.logits(tested.features).argmax(axis=1) != tested.labels
             ends = np.cumsum([len(examples[at].labels) for at in fold.test])

@@ -33,7 +33,7 @@ class Segmented(NamedTuple):
 
 class Fold(NamedTuple):
     training: Sequence[int]  # indexes of recordings
-    aside: Sequence[int]
+    held_out: Sequence[int]
     test: Sequence[int]
 
 
@@ -84,6 +84,6 @@ def languages(setup: Setup) -> Corpus:
     names = sorted({each.clip.speaker for each in recordings})
     places, folds = np.array([names.index(each.clip.speaker) for each in recordings]), []
     for fold in range(_FOLDS):
-        is_test, is_aside = places % _FOLDS == fold, places % (2 * _FOLDS) == (fold + 1) % _FOLDS
-        folds.append(Fold(*(np.flatnonzero(side).tolist() for side in (~is_test & ~is_aside, is_aside, is_test))))
+        is_test, is_held_out = places % _FOLDS == fold, places % (2 * _FOLDS) == (fold + 1) % _FOLDS
+        folds.append(Fold(*(np.flatnonzero(side).tolist() for side in (~is_test & ~is_held_out, is_held_out, is_test))))
     return Corpus(recordings, len(labels), folds)

@@ -58,7 +58,7 @@ def _other_sources(setup: Setup) -> tuple[Source, Source]:
 
 
 def _beside_the_classifier(setup: Setup, name: str, source: Source) -> Model:
-    """Its exponent is tuned on read sentences of the speakers that training set aside."""
+    """Its exponent is tuned on read sentences of the held-out speakers."""
     data, model = setup.english, setup.segmental
     read = [each for each in data.held_out if each.corpus == ENGLISH.index("read")]
     clips = [

@@ -15,7 +15,7 @@ from oasis.evaluation.error_rates import Rate, edit_distance, words_of
 from oasis.features.streaming import RATE
 from oasis.language.pronunciation import Lexicon
 from oasis.search import Decoder, Search, Table
-from oasis.training.data.records import Aligned, TrainingData
+from oasis.training.data.records import AlignedClip, TrainingData
 from oasis.training.preparation import prepare
 from oasis.training.recipes import recipe_for
 from oasis.training.workspace import Workspace
@@ -61,7 +61,7 @@ class Setup:
         return Grammar.load(self.speech / "tasks" / f"{name}.xml")
 
 
-def only(data: TrainingData, is_kept: Callable[[Aligned], bool]) -> TrainingData:
+def only(data: TrainingData, is_kept: Callable[[AlignedClip], bool]) -> TrainingData:
     return replace(data, training=list(filter(is_kept, data.training)), held_out=list(filter(is_kept, data.held_out)))
 
 

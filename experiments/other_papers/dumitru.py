@@ -94,10 +94,10 @@ def words(setup: Setup) -> str:
 
 
 def _on_an4(setup: Setup, system: str, data: TrainingData, **settings: Any) -> tuple[Model, list[Rate]]:
-    """Front ends of different widths need different weights for the grammar, so the speakers set aside choose one."""
+    """Front ends of different widths need different weights for the grammar, so the held-out speakers choose one."""
     model, grammar = trained(system, data, **{"front_end": MFCC_D_A, **_SIZE, **settings}), setup.grammar("an4")
-    aside = [data.clips[utterance.clip] for utterance in setup.corpus("an4").held_out[::3]]
-    counts = [sum(rates, Rate()).count for rates in _errors(model, grammar, aside, _SEARCHES)]
+    held_out = [data.clips[utterance.clip] for utterance in setup.corpus("an4").held_out[::3]]
+    counts = [sum(rates, Rate()).count for rates in _errors(model, grammar, held_out, _SEARCHES)]
     return model, _errors(model, grammar, setup.clips("dev/an4"), [_SEARCHES[counts.index(min(counts))]])[0]
 
 

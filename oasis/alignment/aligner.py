@@ -12,10 +12,10 @@ import numpy as np
 
 from oasis import audio as audio_files
 from oasis.alignment.anchors import Anchor, anchors
-from oasis.alignment.chunk import Placed, Stretch
+from oasis.alignment.chunk import ChunkAligner, Placed
 from oasis.alignment.doubts import confidences, doubts_in
 from oasis.alignment.records import AlignedWord, Alignment, Phone
-from oasis.alignment.score_cache import Tape
+from oasis.alignment.score_cache import ScoreCache
 from oasis.errors import LexiconError, UsageError
 from oasis.features.streaming import RATE
 from oasis.language.transcript import Spellings
@@ -64,23 +64,23 @@ class Aligner:
         spellings = self._spellings(tokens)
         spoken = [index for index, token in enumerate(tokens) if spellings.get(token)]
         with tempfile.SpooledTemporaryFile(_MOST_IN_MEMORY) as file:
-            tape = Tape(file)
+            cache = ScoreCache(file)
             blocks = audio_files.blocks(audio, RATE, source_rate=rate, offset=offset, duration=duration, declip=True)
             try:
-                free, n_samples = self._listen(blocks, tape)
+                free, n_samples = self._decode_freely(blocks, cache)
             except OSError as cause:
                 raise UsageError(f"{tempfile.gettempdir()}: cannot keep the scores: {cause.strerror}") from cause
             heard = [phone for phone in in_units(free, self._model.topology).segments if phone.unit]
             said = [spellings[tokens[index]] for index in spoken]
             cuts = [Anchor(0, 0), *anchors(heard, said), Anchor(len(said), free.segments[-1].end)] if heard else []
             guessed = set(filter(self._model.lexicon.is_guessed, spellings))
-            placed = self._place(tape, free, said, [tokens[index] in guessed for index in spoken], cuts)
+            placed = self._place(cache, free, said, [tokens[index] in guessed for index in spoken], cuts)
 
         def seconds(frame: int) -> float:
             return round(offset + min(frame * step, n_samples / RATE), 3)
 
         words = [AlignedWord(token) for token in tokens]
-        rated = confidences({index: word.misfit for index, (_, word) in placed.items()}, len(said))
+        rated = confidences({index: word.shortfall for index, (_, word) in placed.items()}, len(said))
         for index, (origin, (segments, _)) in placed.items():
             phones = [
                 Phone(self._model.units[each.unit], seconds(origin + each.start), seconds(origin + each.end))
@@ -114,21 +114,19 @@ class Aligner:
                     said[token] = lexicon.pronounce(token)
         spellings = {}
         for token, variants in said.items():
-            usable = tuple(
-                tuple(map(numbers.__getitem__, each)) for each in variants if each and numbers.keys() >= set(each)
-            )
+            usable = [variant for variant in variants if variant and set(variant) <= numbers.keys()]
             if usable or not variants:
-                spellings[token] = usable
+                spellings[token] = tuple(tuple(numbers[unit] for unit in variant) for variant in usable)
         return spellings
 
-    def _listen(self, blocks: Iterable[np.ndarray], tape: Tape) -> tuple[Solution, int]:
+    def _decode_freely(self, blocks: Iterable[np.ndarray], cache: ScoreCache) -> tuple[Solution, int]:
         """Score the audio once. Returns the free loop's path and the number of samples."""
         scoring, decoding = self._model.begin_scoring(), self._task.free_loop.begin(self._task.free_search)
 
         def push(samples: np.ndarray, last: bool) -> int:
             for scores in scoring.push(samples, last):
                 table = self._model.fusion.table(scores)
-                tape.write(table)
+                cache.write(table)
                 decoding.step(table)
             return len(samples)
 
@@ -136,7 +134,12 @@ class Aligner:
         return next(iter(decoding.end()), Solution(0.0, ())), n_samples
 
     def _place(
-        self, tape: Tape, free: Solution, said: Sequence[Spellings], is_guessed: Sequence[bool], cuts: Sequence[Anchor]
+        self,
+        cache: ScoreCache,
+        free: Solution,
+        said: Sequence[Spellings],
+        is_guessed: Sequence[bool],
+        cuts: Sequence[Anchor],
     ) -> dict[int, tuple[int, Placed]]:
         """The words that were found, each with the frame that its times count from."""
         starts = [segment.start for segment in free.segments]
@@ -146,7 +149,7 @@ class Aligner:
                 segment._replace(start=segment.start - start, end=segment.end - start)
                 for segment in free.segments[bisect_left(starts, start) : bisect_left(starts, end)]
             ]
-            stretch = Stretch(self._model, self._task.free_search, tape.read(start, end), path)
-            found = stretch.align(said[first:stop], is_guessed[first:stop])
+            chunk = ChunkAligner(self._model, self._task.free_search, cache.read(start, end), path)
+            found = chunk.align(said[first:stop], is_guessed[first:stop])
             placed |= {first + index: (start, word) for index, word in found.items()}
         return placed

@@ -1,7 +1,7 @@
-"""Cuts a long recording and its transcript into stretches, where the two plainly agree.
+"""Cuts a long recording and its transcript into chunks, where the two plainly agree.
 
 The phones that were heard with no transcript are compared with all of the transcript's at once. So a missing page
-costs only its own stretch, whereas a beam search that had lost its place would not find it again.
+costs only its own chunk, whereas a beam search that had lost its place would not find it again.
 """
 
 from collections.abc import Sequence
@@ -17,7 +17,7 @@ from oasis.search import Segment
 _SAME_ON_EACH_SIDE = 3
 _NEIGHBOURHOOD = 20  # on each side; chance can give a few phones in a row, but not agreement as wide as this
 _LEAST_AGREEING, _MOST_SLIP = 9, 7
-_SHORTEST_STRETCH = 30
+_SHORTEST_CHUNK = 30
 
 
 class Anchor(NamedTuple):
@@ -31,13 +31,12 @@ def anchors(heard: Sequence[Segment], words: Sequence[Spellings]) -> list[Anchor
     word_at = {start: index for index, start in enumerate(starts[:-1])}
     written = [unit for spellings in words for unit in spellings[0]]
     blocks = Levenshtein.opcodes([phone.unit for phone in heard], written).as_matching_blocks()
-    pairs = (
-        np.array([(block.a + k, block.b + k) for block in blocks for k in range(block.size)]).reshape(-1, 2).T.copy()
-    )
+    matches = [(block.a + k, block.b + k) for block in blocks for k in range(block.size)]
+    pairs = np.ascontiguousarray(np.reshape(matches, (-1, 2)).T)
     found, last = [], 0
     for block in blocks:
         for k in range(_SAME_ON_EACH_SIDE, block.size - _SAME_ON_EACH_SIDE + 1):
-            if block.b + k in word_at and block.a + k - last >= _SHORTEST_STRETCH and _agrees(pairs, block.a + k):
+            if block.b + k in word_at and block.a + k - last >= _SHORTEST_CHUNK and _agrees(pairs, block.a + k):
                 last = block.a + k
                 found.append(Anchor(word_at[block.b + k], heard[last].start))
     return found

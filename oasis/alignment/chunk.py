@@ -1,7 +1,7 @@
-"""Aligns some seconds of speech with their words, in spite of flaws in them.
+"""Forced alignment of a chunk of some seconds, in spite of flaws in its transcript.
 
 The filler, which stands for speech that the transcript lacks, scores what the free phone loop did, less a cost. Models
-score on different scales, so every cost is a share of the contrast: how far the free loop's units beat a middling one.
+score on different scales, so every cost is a share of the contrast: how far the free loop's units beat the median one.
 """
 
 from collections.abc import Iterator, Sequence
@@ -17,21 +17,26 @@ from oasis.model import Model
 from oasis.search import Beam, Decoder, LongestPerUnit, Product, Search, Segment, Solution, StackSize, Table
 from oasis.search.topology import in_units
 
-_FILLING, _CHANCE = 0.3, 0.02  # of the contrast of the speech that is filled
-_LEAVING, _SKIPPING, _BEAM = 0.04, 0.005, 0.1  # of the contrast of a second
-_HOPELESS = 0.04  # likewise
+# Shares of the contrast of a frame, for each frame of speech:
+_FILLER_COST = 0.3
+_BEAM_GROWTH = 0.02
+# Shares of the contrast of a second:
+_DETOUR_COST = 0.04  # of leaving the transcript
+_SKIP_COST = 0.005  # of each word that is passed over
+_BEAM = 0.1
+_SPAN_BEAM = 0.04  # a span that falls further behind the free loop is pruned
 _STACK_SIZE = 2000  # binds only where hundreds of words have no anchor
-_WORST_MISFIT = 0.5
+_WORST_SHORTFALL = 0.5
 _MOST_REPLACED = 3  # words
 _SECONDS_OF_A_PHONE, _SECONDS_OF_A_WORD = (0.03, 0.25), (0.04, 1.0)
 
 
 class Placed(NamedTuple):
     phones: list[Segment]
-    misfit: float  # the share of the contrast by which it falls short of the free loop
+    shortfall: float  # the share of the contrast by which it falls short of the free loop
 
 
-class Stretch:
+class ChunkAligner:
     """Frames count from its start.
 
     free: the free loop's path, in the units that the table scores. search: the one that found it.
@@ -51,9 +56,8 @@ class Stretch:
         self._free_so_far = np.append(0, np.cumsum(gains))
         self._contrast = _contrast(table, [segment for segment in free if self._is_speech[segment.start]])
         self._speech_so_far = np.append(0, np.cumsum(self._is_speech))
-        filler = np.diff((self._free_so_far - _FILLING * self._contrast * self._speech_so_far)[table.spans]).astype(
-            "f4"
-        )
+        filler_so_far = self._free_so_far - _FILLER_COST * self._contrast * self._speech_so_far
+        filler = np.diff(filler_so_far[table.spans]).astype(np.float32)
         self._table = replace(table, g1=np.hstack([table.g1, filler]))
 
     def align(self, words: Sequence[Spellings], is_guessed: Sequence[bool]) -> dict[int, Placed]:
@@ -61,13 +65,15 @@ class Stretch:
         if not self._is_speech.any():
             return {}
         second = self._contrast / self._model.front_end.step
-        detours = Detours(self._filler, _LEAVING * second, _SKIPPING * second)
-        # The right path may have to pass over all the words, or to wait while chance likenesses lead others on.
-        beam = _BEAM * second + detours.skipping * len(words) + _CHANCE * self._contrast * int(self._is_speech.sum())
+        detours = Detours(self._filler, _DETOUR_COST * second, _SKIP_COST * second)
+        # The right path may have to pass over all the words, or to wait while others lead on accidental matches.
+        beam = (
+            _BEAM * second + detours.skipping * len(words) + _BEAM_GROWTH * self._contrast * int(self._is_speech.sum())
+        )
         placed = self._decode(words, self._likely_spans(second), 0, detours, beam)
         placed = placed or self._decode(words, self._table, 0, detours)
         # Squeezing a short word in anywhere can cost less than a detour.
-        placed = {index: word for index, word in placed.items() if word.misfit < _WORST_MISFIT}
+        placed = {index: word for index, word in placed.items() if word.shortfall < _WORST_SHORTFALL}
         # A few words that were passed over where something else was said are misspelt or misheard. They go there.
         for first, stop, start, end in list(self._gaps(placed, len(words))):
             if not 0 < stop - first <= _MOST_REPLACED:
@@ -84,7 +90,7 @@ class Stretch:
         """Without the spans on which every unit falls far short of the free loop. They are most of the work."""
         table = self._table
         shortfall = np.diff(self._free_so_far[table.spans])[:, 0] - table.g1[:, : self._filler].max(axis=1)
-        return with_spans(table, (shortfall < _HOPELESS * second) | (np.diff(table.spans)[:, 0] == 1))
+        return with_spans(table, (shortfall < _SPAN_BEAM * second) | (np.diff(table.spans)[:, 0] == 1))
 
     def _gaps(self, placed: dict[int, Placed], n_words: int) -> Iterator[tuple[int, int, int, int]]:
         """The words and the frames between each two words that were found."""
@@ -97,7 +103,8 @@ class Stretch:
         table = part_of(self._table, start, end)
         speech = np.diff(self._speech_so_far[start + table.spans])
         is_pause = [unit != self._filler and self._unit_of(unit) == 0 for unit in range(self._filler + 1)]
-        return self._decode(words, replace(table, g1=table.g1 - self._contrast * speech * is_pause), start)
+        pause_costs = np.where(is_pause, self._contrast * speech, 0.0)
+        return self._decode(words, replace(table, g1=table.g1 - pause_costs), start)
 
     def _as_heard(self, index: int, start: int, end: int) -> dict[int, Placed]:
         """A word whose guessed pronunciation is far off takes the free loop's phones."""
@@ -123,10 +130,10 @@ class Stretch:
                 if phone.unit:
                     phones.append(phone._replace(start=start + phone.start, end=start + phone.end))
                 if phone.label is not None:
-                    placed[int(phone.label)], phones = Placed(phones, self._misfit(phones)), []
+                    placed[int(phone.label)], phones = Placed(phones, self._shortfall(phones)), []
         return placed
 
-    def _misfit(self, phones: list[Segment]) -> float:
+    def _shortfall(self, phones: list[Segment]) -> float:
         start, end = phones[0].start, phones[-1].end
         shortfall = self._free_so_far[end] - self._free_so_far[start] - sum(map(self._score, phones))
         return float(shortfall / (self._contrast * (end - start)))
@@ -143,7 +150,7 @@ def _could_last(words: Sequence[Spellings], seconds: float) -> bool:
 
 
 def _contrast(table: Table, speech: Sequence[Segment]) -> float:
-    """For each frame. A segment that repeats a unit is judged by the longest span that it ends with."""
+    """The contrast of a frame. A segment that repeats a unit is judged by the longest span that it ends with."""
     lead = frames = 0.0
     for segment in speech:
         first, stop = np.searchsorted(table.spans[:, 1], [segment.end, segment.end + 1])

@@ -6,20 +6,22 @@ from math import exp
 
 from oasis.alignment.records import AlignedWord, Doubt
 
-_EVEN_MISFIT, _SPREAD = 0.25, 0.07
+_EVEN_SHORTFALL, _SPREAD = 0.25, 0.07
 _NEIGHBOURS, _SUPPORTING = 6, 5  # words on one side, and how many of them and the word itself should be found
 _LEAST_SPEECH = 0.12  # seconds; less may be a breath
 
 Span = tuple[float, float]
 
 
-def confidences(misfits: Mapping[int, float], n_words: int) -> dict[int, float]:
+def confidences(shortfalls: Mapping[int, float], n_words: int) -> dict[int, float]:
     """For the words that were found, by their index. One with few found on either side may fit by chance."""
     rated = {}
-    for index, misfit in misfits.items():
-        sides = (sum(index + side * k in misfits for k in range(1, _NEIGHBOURS + 1)) for side in (-1, 1))
-        support = min((1 + max(sides)) / min(_SUPPORTING, n_words // 6 + 1), 1)
-        rated[index] = round(support**3 / (1 + exp(min((misfit - _EVEN_MISFIT) / _SPREAD, 50))), 4)
+    for index, shortfall in shortfalls.items():
+        found_before = sum(index - k in shortfalls for k in range(1, _NEIGHBOURS + 1))
+        found_after = sum(index + k in shortfalls for k in range(1, _NEIGHBOURS + 1))
+        needed = min(_SUPPORTING, n_words // 6 + 1)  # a short transcript has few neighbours to offer
+        support = min((1 + max(found_before, found_after)) / needed, 1)
+        rated[index] = round(support**3 / (1 + exp(min((shortfall - _EVEN_SHORTFALL) / _SPREAD, 50))), 4)
     return rated
 
 

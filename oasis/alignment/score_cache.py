@@ -8,7 +8,7 @@ import numpy as np
 from oasis.search import Table
 
 
-class Tape:
+class ScoreCache:
     """Write all the tables, and then read them back in order, in pieces of any length."""
 
     def __init__(self, file: IO[bytes]) -> None:

@@ -93,9 +93,8 @@ def train(
         if work is None and not any(folder.glob("align*")):  # nothing there is worth resuming
             shutil.rmtree(folder, ignore_errors=True)
         raise
-    replace(model, **{name: replace(getattr(model, name), **search) for name in ("search", "phone_search")}).save(
-        output
-    )
+    model = replace(model, search=replace(model.search, **search), phone_search=replace(model.phone_search, **search))
+    model.save(output)
     if work is None:
         shutil.rmtree(folder, ignore_errors=True)
     without = f", without the clips that could not be read: {len(unreadable)}" if unreadable else ""

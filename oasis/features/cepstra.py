@@ -1,4 +1,4 @@
-"""Cepstra and their slopes."""
+"""Cepstra and their deltas."""
 
 import functools
 
@@ -16,7 +16,7 @@ def _cosines(bands: int, count: int) -> np.ndarray:
     return (np.sqrt(2 / bands) * np.cos(angles)).astype(np.float32)
 
 
-def slopes(windows: np.ndarray) -> np.ndarray:
-    """The regression slope over each window of frames: (n_frames, window, n_features) to (n_frames, n_features)."""
+def deltas(windows: np.ndarray) -> np.ndarray:
+    """The regression slope in each window: (n_frames, window, n_features) to (n_frames, n_features)."""
     offsets = np.arange(windows.shape[1], dtype=np.float32) - (windows.shape[1] - 1) / 2
     return np.einsum("twf,w->tf", windows, offsets / (offsets**2).sum())

@@ -1,4 +1,4 @@
-"""Several front ends on one time grid, so that sources which listen in different ways can be fused."""
+"""Several front ends on one time grid, so that sources with different features can be fused."""
 
 from dataclasses import dataclass
 from math import ceil

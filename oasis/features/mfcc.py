@@ -1,21 +1,21 @@
-"""Mel cepstra with their slopes. The defaults give the 39 features of section 7."""
+"""Mel cepstra with their deltas. The defaults give the 39 features of section 7."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from oasis.errors import UsageError
-from oasis.features.cepstra import cepstra, slopes
+from oasis.features.cepstra import cepstra, deltas
 from oasis.features.spectra import MEL_BANDS, MEL_HOP, mel_power
 from oasis.features.streaming import RATE, Chain, Stage, Windows
 
 _RANGE = 1e-7  # what lies 70 dB under the peak is lost in the floor
-_SLOPE_FRAMES = 2  # on each side
+_DELTA_FRAMES = 2  # on each side
 
 
 @dataclass(frozen=True)
 class Mfcc:
-    """The level and the channel are taken from the sound around each frame, so live audio gives the same frames."""
+    """Gain and cepstral mean normalisation (CMN) use a sliding window, so live audio gives the same frames."""
 
     coefficients: int = 13  # the first is the energy
     derivatives: int = 2
@@ -34,7 +34,7 @@ class Mfcc:
         return MEL_HOP / RATE
 
     def begin(self) -> Stage:
-        return Chain(mel_power(), _Cepstra(self), *(_Slopes(self.coefficients) for _ in range(self.derivatives)))
+        return Chain(mel_power(), _Cepstra(self), *(_Deltas(self.coefficients) for _ in range(self.derivatives)))
 
 
 class _Cepstra:
@@ -60,12 +60,12 @@ class _Cepstra:
         return static
 
 
-class _Slopes:
-    """Appends the slopes of the last `count` features."""
+class _Deltas:
+    """Appends the deltas of the last `count` features."""
 
     def __init__(self, count: int) -> None:
-        self._count, self._windows = count, Windows(_SLOPE_FRAMES, _SLOPE_FRAMES, outside="edge")
+        self._count, self._windows = count, Windows(_DELTA_FRAMES, _DELTA_FRAMES, outside="edge")
 
     def push(self, rows: np.ndarray, last: bool) -> np.ndarray:
         windows = self._windows.push(rows, last)
-        return np.hstack([windows[:, _SLOPE_FRAMES], slopes(windows[:, :, -self._count :])])
+        return np.hstack([windows[:, _DELTA_FRAMES], deltas(windows[:, :, -self._count :])])

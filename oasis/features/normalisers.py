@@ -6,7 +6,7 @@ from math import exp
 import numpy as np
 
 from oasis._support.checks import check_ranges
-from oasis.features.cepstra import slopes
+from oasis.features.cepstra import deltas
 from oasis.features.streaming import Stage, Windows
 
 _LEAST_VARIANCE = 1e-5  # keeps an empty band, as on a telephone line, from being blown up
@@ -16,7 +16,7 @@ _RASTA_REACH = 0.02  # seconds on each side
 
 @dataclass(frozen=True)
 class OfflineMeanDeviation:
-    """Mean 0 and deviation 1 over the whole recording, so nothing comes out before its end."""
+    """Mean and variance normalisation (CMVN) over the whole recording, so nothing comes out before its end."""
 
     per_channel: bool = True
 
@@ -39,7 +39,7 @@ class RunningMeanDeviation:
 
 @dataclass(frozen=True)
 class Rasta:
-    """A band-pass over each band's logarithm: its slope over 40 ms, summed with a leak. A fixed channel cancels."""
+    """RASTA: each band's log delta over 40 ms, through a leaky integrator. A fixed channel cancels."""
 
     pole: float = 0.98  # for 100 frames a second
 
@@ -93,4 +93,4 @@ class _BandPass:
         self._windows, self._sum = Windows(reach, reach, outside="edge"), _OnePole(pole, 1.0, 0.0)
 
     def push(self, rows: np.ndarray, last: bool) -> np.ndarray:
-        return np.exp(self._sum(slopes(self._windows.push(np.log(rows), last))))
+        return np.exp(self._sum(deltas(self._windows.push(np.log(rows), last))))

@@ -1,6 +1,7 @@
 """The segment features of section 6.2. They come from prefix sums, so a segment costs the same at any length."""
 
 from dataclasses import dataclass
+from math import ceil
 
 import numpy as np
 
@@ -25,7 +26,8 @@ class SegmentFeatures:
     @property
     def context(self) -> tuple[int, int]:
         hops = max(self._observed_hops // 2, _LEAST_CONTEXT)
-        return (-(-hops // HOPS_IN_A_STEP),) * 2
+        steps = ceil(hops / HOPS_IN_A_STEP)
+        return steps, steps
 
     @property
     def _observed_hops(self) -> int:
@@ -49,7 +51,7 @@ class SegmentFeatures:
             side = np.maximum((self._observed_hops - (ends - starts)) // 2, _LEAST_CONTEXT)
             columns += [_means(sums, np.hstack(edges)) for edges in ((starts - side, starts), (ends, ends + side))]
         if self.detectors:
-            columns += list(_slopes(sums)[spans.T])
+            columns += list(_onsets_and_offsets(sums)[spans.T])
         return np.concatenate(columns, axis=1, dtype=np.float32)
 
 
@@ -66,7 +68,7 @@ def _means(sums: np.ndarray, edges: np.ndarray) -> np.ndarray:
     return totals.reshape(len(edges), (edges.shape[1] - 1) * BANDS)
 
 
-def _slopes(sums: np.ndarray) -> np.ndarray:
+def _onsets_and_offsets(sums: np.ndarray) -> np.ndarray:
     """At each step of the grid, the rises and the falls of the bands, each summed over three channels."""
     at = np.arange(0, len(sums), HOPS_IN_A_STEP)
     later, earlier = sums.take(at + _DETECTOR_HOPS, 0, mode="clip"), sums.take(at - _DETECTOR_HOPS, 0, mode="clip")

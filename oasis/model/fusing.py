@@ -1,7 +1,7 @@
 """Puts the sources of models that were trained apart, perhaps on different front ends, into one model."""
 
 from dataclasses import replace
-from math import ceil, inf
+from math import ceil
 from typing import Any
 
 import numpy as np
@@ -31,9 +31,11 @@ def fused(host: Model, guest: Model, weight: float = 0.3, *, take_boundaries: bo
         raise UsageError(f"models can be fused only if they have the same units, but these differ in {odd}")
     if take_boundaries and guest.segmentation.boundaries is None:
         raise UsageError(f"a {guest.system} model proposes no boundaries")
-    host, longest = in_whole_units(host), inf
+    host = in_whole_units(host)
+    longest = host.segmentation.longest
     if guest.topology is None:  # its sources may know no longer segments than they were trained on
-        longest = max(guest.segmentation.longest // frames_in_a_step(guest.front_end, host.front_end.step), 1)
+        guests_longest = guest.segmentation.longest // frames_in_a_step(guest.front_end, host.front_end.step)
+        longest = min(longest, max(guests_longest, 1))
     name = f"{guest.system} {len(host.fusion.sources) + 1}" if guest.system in host.fusion.sources else guest.system
     sources = {**host.fusion.sources, name: in_whole_units(guest).fusion}
     front_end, wrapped, segmentation = side_by_side(host.front_end, sources, host.segmentation, name, guest.front_end)
@@ -46,7 +48,7 @@ def fused(host: Model, guest: Model, weight: float = 0.3, *, take_boundaries: bo
         system=f"{host.system}+{guest.system}",
         front_end=front_end,
         fusion=Fusion(wrapped, {**host.fusion.exponents, name: weight}),
-        segmentation=replace(segmentation, longest=int(min(segmentation.longest, longest))),
+        segmentation=replace(segmentation, longest=int(longest)),
         speakers=np.unique(np.concatenate(speakers)) if speakers else None,
         calibration=Calibration(),
         card="\n".join(["# A fusion of two models", "", *(f"#{each.card}" for each in (host, guest) if each.card)]),
@@ -56,7 +58,8 @@ def fused(host: Model, guest: Model, weight: float = 0.3, *, take_boundaries: bo
 def with_boundaries(model: Model, boundaries: Boundaries | str | None) -> Model:
     """The same model, searching only the boundaries that are proposed. Text names a part, and "none" allows all."""
     if isinstance(boundaries, str):
-        call, boundaries = boundaries, None if boundaries == "none" else make(boundaries)
+        call = boundaries
+        boundaries = None if call == "none" else make(call)
         if boundaries is not None and not hasattr(boundaries, "propose"):
             raise UsageError(f"{call} cannot serve for boundaries: it has no method propose")
     model = model if boundaries is None else in_whole_units(model)
@@ -70,7 +73,8 @@ def in_whole_units(model: Model) -> Model:
     self_loops = getattr(model.topology, "self_loops", None)
     if self_loops is None:
         raise UsageError(f"{type(model.topology).__name__} has no `self_loops`, so its states cannot be made units")
-    mean_frames = float(np.median((-1 / np.expm1(self_loops[1:])).sum(axis=1)))
+    state_durations = -1 / np.expm1(self_loops[1:])  # the mean of a geometric distribution, 1 / (1 - p)
+    mean_frames = float(np.median(state_durations.sum(axis=1)))
     longest = ceil(max(_LONGEST / model.front_end.step, _TIMES_THE_MEAN * mean_frames))
     return replace(
         model,

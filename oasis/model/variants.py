@@ -37,7 +37,9 @@ def varied(
     model = with_sources(model, [part_for("source", call) for call in sources], fit)
     if exponents:
         model = model.with_exponents(dict(map(_exponent, exponents)))
-    changes: dict[str, Any] = strategies(g2, selection, pruning, stopping) | ({"plain": True} if plain else {})
+    changes = strategies(g2, selection, pruning, stopping)
+    if plain:
+        changes["plain"] = True
     if "none" in pruning:
         model = replace(model, segmentation=replace(model.segmentation, anti_phone_floor=None))
     return replace(model, search=replace(model.search, **changes), phone_search=replace(model.phone_search, **changes))
@@ -53,7 +55,8 @@ def with_sources(model: Model, sources: Sequence[Any], fit: Fitter | None) -> Mo
             if fit is None:
                 raise UsageError(f"{name} learns from recordings, so add it with `oasis tune` or `oasis train`")
             source = fit(bare, source)
-        model = model.with_source(name + (str(names.count(name)) if names.count(name) > 1 else ""), source)
+        number = names.count(name)
+        model = model.with_source(name if number == 1 else f"{name}{number}", source)
     return model
 
 

@@ -15,7 +15,7 @@ from oasis.errors import UsageError
 from oasis.features.streaming import RATE
 from oasis.language.grammar import Grammar
 from oasis.model import DEFAULT_MODEL, Model
-from oasis.recognizer.live.endpointing import Chunk, Listener
+from oasis.recognizer.live.endpointing import Chunk, Endpointer
 from oasis.recognizer.task import Phones, Task
 from oasis.recognizer.utterance import Utterance
 from oasis.results import Result
@@ -109,9 +109,9 @@ class Recognizer:
         """
         if isinstance(chunks, str) or not isinstance(chunks, Iterable):
             raise UsageError(f"a stream is chunks of samples, not {chunks!r}; oasis.audio.blocks gives those of a file")
-        listener = Listener(self._current_task(), self._begin, end_silence, partials)
+        endpointer = Endpointer(self._current_task(), self._begin, end_silence, partials)
         converter = audio_files.ChunkConverter(rate, RATE, channels, declip=True)
-        return listener.results([chunks] if isinstance(chunks, Chunk) else chunks, converter)
+        return endpointer.results([chunks] if isinstance(chunks, Chunk) else chunks, converter)
 
     def _begin(self, origin: float = 0.0) -> Utterance:
         return Utterance(self._current_task(), origin)

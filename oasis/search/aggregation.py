@@ -14,7 +14,7 @@ class Aggregation(Protocol):
         """The score of the prefix with the segment added."""
 
     def finish(self, hypothesis: Hypothesis, log_probability: float) -> float:
-        """The score of a solution, given the language model's chance of ending there."""
+        """The score of a solution, given the language model's probability of ending there."""
 
     def merge_key(self, hypothesis: Hypothesis) -> Hashable:
         """What hypotheses must share, besides end time and language state, for the best to stand for them all."""

@@ -21,9 +21,9 @@ class PlainDecoding:
         self._scores: dict[tuple[int, int], tuple[list[float], float]] = {}  # by span: g1, and the anti-phone score
         self._frames = self._longest = 0
         self._queue: list[tuple[tuple[float, ...], int, Hypothesis]] = []
-        self._arrivals = itertools.count()
+        self._arkept = itertools.count()
         self._stacks: defaultdict[int, Stack] = defaultdict(Stack)
-        self._rivals: defaultdict[Hashable, list[Hypothesis]] = defaultdict(list)
+        self._by_future: defaultdict[Hashable, list[Hypothesis]] = defaultdict(list)
         self._leader = Hypothesis(0, language.start(), 0.0)
         self._add(self._leader)
 
@@ -87,7 +87,7 @@ class PlainDecoding:
             hypothesis = heapq.heappop(self._queue)[-1]
             if hypothesis.state is _FINISHED:
                 return hypothesis
-            if hypothesis in self._rivals_of(hypothesis) and self._keeps(hypothesis):
+            if hypothesis in self._same_future_as(hypothesis) and self._keeps(hypothesis):
                 self._stacks[hypothesis.time].selected += 1
                 self._leader = max(self._leader, hypothesis, key=lambda each: (each.time, each.score))
                 return hypothesis
@@ -98,22 +98,22 @@ class PlainDecoding:
         return hypothesis.parent is None or all(rule.keeps(hypothesis, stack) for rule in self._search.pruning)
 
     def _add(self, hypothesis: Hypothesis) -> None:
-        """Merge: of hypotheses with the same future keep the best, one for each string of labels that is wanted."""
-        rivals = self._rivals_of(hypothesis)
-        weakest = next((rival for rival in rivals if rival.labels == hypothesis.labels), None)
-        if weakest is None and len(rivals) == room_for(self._wanted):
-            weakest = min(rivals, key=lambda rival: rival.score)
+        """Recombination: of hypotheses with the same future, keep the best for each wanted string of labels."""
+        kept = self._same_future_as(hypothesis)
+        weakest = next((other for other in kept if other.labels == hypothesis.labels), None)
+        if weakest is None and len(kept) == room_for(self._wanted):
+            weakest = min(kept, key=lambda other: other.score)
         if weakest is not None:
             if weakest.score >= hypothesis.score:
                 return
-            rivals.remove(weakest)
-        rivals.append(hypothesis)
+            kept.remove(weakest)
+        kept.append(hypothesis)
         stack = self._stacks[hypothesis.time]
         stack.best = max(stack.best, hypothesis.score)
         self._enqueue(hypothesis)
 
-    def _rivals_of(self, hypothesis: Hypothesis) -> list[Hypothesis]:
-        return self._rivals[hypothesis.time, hypothesis.state, self._search.g2.merge_key(hypothesis)]
+    def _same_future_as(self, hypothesis: Hypothesis) -> list[Hypothesis]:
+        return self._by_future[hypothesis.time, hypothesis.state, self._search.g2.merge_key(hypothesis)]
 
     def _enqueue(self, hypothesis: Hypothesis) -> None:
-        heapq.heappush(self._queue, (self._search.selection.priority(hypothesis), next(self._arrivals), hypothesis))
+        heapq.heappush(self._queue, (self._search.selection.priority(hypothesis), next(self._arkept), hypothesis))

@@ -19,7 +19,7 @@ class Table:
     longest: int  # no span of the recording lasts more frames
     spans: np.ndarray  # int64 (n_spans, 2), in order of their ends
     g1: np.ndarray  # float32 (n_spans, n_units); -inf rules a unit out
-    anti_phone: np.ndarray  # float32 (n_spans,): the log chance that a span is any phone; 0 without such a source
+    anti_phone: np.ndarray  # float32 (n_spans,): the log probability that a span is any phone; 0 without such a source
 
     @staticmethod
     def joined(tables: Sequence["Table"]) -> "Table":
@@ -103,4 +103,6 @@ def best_different(solutions: Sequence[Solution], wanted: Wanted) -> list[Soluti
 
 def room_for(wanted: Wanted) -> int:
     """How many hypotheses with different labels may share an end time and a language state."""
-    return 1 if wanted == "first" else 2**31 - 1 if wanted == "all" else int(wanted)
+    if wanted == "all":
+        return 2**31 - 1
+    return 1 if wanted == "first" else int(wanted)

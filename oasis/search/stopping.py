@@ -6,7 +6,7 @@ from typing import Protocol
 
 class Stopping(Protocol):
     def stops(self, unit: int, start: int, end: int, anti_phone: float) -> bool:
-        """Whether [start, end) is the longest segment to try. `anti_phone` is the log chance that it is any phone."""
+        """Whether [start, end) is the longest segment to try. anti_phone: the log probability that it is a phone."""
 
 
 @dataclass(frozen=True)

@@ -30,7 +30,7 @@ class LeftToRight:
     State k of unit u is number u * states_in_a_unit + k.
     """
 
-    self_loops: np.ndarray  # (n_units, states_in_a_unit): the log chance of staying for another frame, Eq 1's l_f
+    self_loops: np.ndarray  # (n_units, states_in_a_unit): the log probability of staying for another frame, Eq 1's l_f
 
     @property
     def n_states(self) -> int:
@@ -63,10 +63,8 @@ class _States(ListedLanguageModel):
     def listed(self, state: Any) -> Sequence[Extension]:
         if state.state < 0:
             return self._entries(state.after, 0.0)
-        stay, leaving = (
-            Extension(state.state, self._staying[state.state], state, None, False),
-            self._leaving[state.state],
-        )
+        stay = Extension(state.state, self._staying[state.state], state, penalised=False)
+        leaving = self._leaving[state.state]
         if self._is_last(state):
             return [stay, *self._entries(state.after, leaving)]
         return [stay, Extension(state.state + 1, leaving, _Inside(state.state + 1, state.after), None, False)]

@@ -1,6 +1,7 @@
 """Gives a source, or a proposer of boundaries, its own front end's share of `Joined` frames."""
 
 from dataclasses import dataclass
+from math import ceil
 from typing import Any
 
 import numpy as np
@@ -17,8 +18,10 @@ class OnColumns:
 
     @property
     def context(self) -> tuple[int, int]:
-        before, after = (-(-frames // self.frames_in_a_step) for frames in context_of(self.part))
-        return before + hasattr(self.part, "propose"), after
+        before, after = (ceil(frames / self.frames_in_a_step) for frames in context_of(self.part))
+        if hasattr(self.part, "propose"):
+            before += 1  # a boundary may move here from the step before
+        return before, after
 
     def score(self, frames: np.ndarray, spans: np.ndarray) -> np.ndarray:
         return scores_of(self.part, self._own(frames), spans * self.frames_in_a_step)

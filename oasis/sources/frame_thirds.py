@@ -1,4 +1,4 @@
-"""A frame source with no self-loops: each frame votes on the third of a phone that it lies in."""
+"""A frame source with no self-loops: each frame adds its log posterior of the third of a phone that it lies in."""
 
 from dataclasses import dataclass
 
@@ -13,6 +13,7 @@ class FrameThirds:
     classifier: Classifier  # of frames: one class for silence, then three for each phone
 
     def score(self, frames: np.ndarray, spans: np.ndarray) -> np.ndarray:
-        votes = log_softmax(self.classifier.logits(frames))
-        by_third = np.hstack([votes[:, :1], votes[:, :1], votes]).reshape(len(frames), -1, 3).transpose(0, 2, 1)
+        log_posteriors = log_softmax(self.classifier.logits(frames))
+        silence = log_posteriors[:, :1]  # stands for all three of its thirds
+        by_third = np.hstack([silence, silence, log_posteriors]).reshape(len(frames), -1, 3).transpose(0, 2, 1)
         return pool(by_third, spans, split_in_thirds(int((spans[:, 1] - spans[:, 0]).max())))

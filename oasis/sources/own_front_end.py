@@ -1,4 +1,4 @@
-"""Lets a source listen through a front end of its own, such as a pretrained network, beside the model's."""
+"""Gives a source a front end of its own, such as a pretrained network, beside the model's."""
 
 from collections.abc import Mapping
 from dataclasses import replace

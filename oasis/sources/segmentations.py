@@ -9,7 +9,7 @@ from oasis.sources.classifiers.networks import Classifier, Perceptron, log_sigmo
 
 @dataclass(frozen=True)
 class FrameBoundaries:
-    """The chance of a segmentation from frames: a boundary at each segment's end, and none inside it."""
+    """The probability of a segmentation from frames: a boundary at each segment's end, and none inside it."""
 
     classifier: Classifier  # the log odds of a boundary, from the frames on both sides of it
     reach: int = 2  # frames on each side
@@ -33,7 +33,7 @@ def around_boundaries(frames: np.ndarray, reach: int) -> np.ndarray:
 
 @dataclass(frozen=True)
 class Replicator:
-    """Learns to copy true phones through a narrow layer, so what it copies badly is taken for an anti-phone."""
+    """An autoencoder of true phones: a span with a high reconstruction error is taken for an anti-phone."""
 
     mean: np.ndarray  # of each feature
     spread: np.ndarray

@@ -11,12 +11,14 @@ def card_for(model: Model, data: TrainingData, corpora: Sequence[str], command: 
     lines = [f"# A `{model.system}` model", "", f"Trained by OASIS {__version__} with seed {data.seed}.", ""]
     if command:
         lines += [f"    {' '.join(command.splitlines())}", ""]
-    lines += ["| Corpus | Utterances | Speakers | Hours on offer | Utterances set aside |", "|---|---|---|---|---|"]
+    lines += ["| Corpus | Utterances | Speakers | Hours on offer | Utterances held out |", "|---|---|---|---|---|"]
     for index, name in enumerate(corpora):
-        training, aside = ([each for each in part if each.corpus == index] for part in (data.training, data.held_out))
+        training, held_out = (
+            [each for each in part if each.corpus == index] for part in (data.training, data.held_out)
+        )
         speakers = {data.clips[utterance.clip].speaker for utterance in training} - {""}
         hours = sum(utterance.alignment.bounds[-1] for utterance in training) / 360_000
-        lines.append(f"| {_as_text(name)} | {len(training)} | {len(speakers) or '-'} | {hours:.1f} | {len(aside)} |")
+        lines.append(f"| {_as_text(name)} | {len(training)} | {len(speakers) or '-'} | {hours:.1f} | {len(held_out)} |")
     lines += ["", f"Clips without speech: {len(data.noise)}. Clips left out: {len(data.left_out)}.", ""]
     lines += [f"Units: {_as_text(' '.join(model.units))}", ""]
     if start is not None:

@@ -29,7 +29,7 @@ def fit_source(model: Model, source: Any, clips: Sequence[Clip]) -> Source:
     placed = []
     for clip in progress([clip for clip in clips if clip.text], "Aligning", len(clips)):
         try:
-            spoken = [ways for word in (clip.text or "").split() if (ways := model.lexicon.pronounce(word))]
+            spoken = [variants for word in (clip.text or "").split() if (variants := model.lexicon.pronounce(word))]
             path = best_path(model, clip.samples(RATE), spoken)
         except (AudioError, LexiconError) as error:
             _log.warning("%s: left out: %s", clip.place or clip.audio, error)
@@ -54,13 +54,13 @@ def fit_with_system(model: Model, source: Any, data: TrainingData) -> Source:
 def fit_at_random(model: Model, source: Any, samples: np.ndarray) -> Source:
     """On segments and units that mean nothing: enough to try a source out."""
     rng, n_frames = np.random.default_rng(0), int(len(samples) / RATE / model.front_end.step)
-    n_units, placed, done = len(scored_units(model)), [], 0
+    n_units = len(scored_units(model))
+    placed, done = [], 0
     while done < 3 * n_units:
         ends = np.cumsum(rng.integers(1, min(model.segmentation.longest, 5) + 1, n_frames))
         ends = ends[ends <= n_frames]
-        placed.append(
-            (samples, np.stack([np.append(0, ends[:-1]), ends], axis=1), (done + np.arange(len(ends))) % n_units)
-        )
+        spans = np.stack([np.append(0, ends[:-1]), ends], axis=1)
+        placed.append((samples, spans, (done + np.arange(len(ends))) % n_units))
         done += len(ends)
     return _fit_placed(model, source, placed)
 

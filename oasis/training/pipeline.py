@@ -61,7 +61,7 @@ def train(
         settings = changed_settings(recipe.Settings(), settings or {})
     start = _starting_model(getattr(settings, "start", None))
     clips = [
-        [piece for clip in read_corpus(corpus) for piece in given_boundaries.in_pieces(clip)] for corpus in corpora
+        [chunk for clip in read_corpus(corpus) for chunk in given_boundaries.in_chunks(clip)] for corpus in corpora
     ]
     everything = [clip for corpus in clips for clip in corpus]
     if lexicon is None and given_boundaries.brings_own_phones(everything):

@@ -3,6 +3,7 @@
 import logging
 from collections import Counter
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 
@@ -16,16 +17,16 @@ from oasis.training.align.flat_start import find_boundaries
 from oasis.training.align.given_boundaries import given_alignment
 from oasis.training.align.model_alignment import as_alignment, best_path
 from oasis.training.data import corpus_check
-from oasis.training.data.records import Aligned, Alignment, TrainingData
+from oasis.training.data.records import AlignedClip, TrainingData, UnitAlignment
 from oasis.training.data.spectra import Spectra, fingerprint
-from oasis.training.data.transcripts import SILENCE, Utterance, sort_clips
+from oasis.training.data.transcripts import SILENCE, TranscribedClip, sort_clips
 from oasis.training.workspace import Workspace
 
 _log = logging.getLogger(__name__)
-_ASIDE_SHARE = 0.1
-_ASIDE_FRAMES = 60_000  # ten minutes from each corpus is enough to stop, tune and calibrate on
+_HELD_OUT_SHARE = 0.1
+_HELD_OUT_FRAMES = 60_000  # ten minutes from each corpus is enough to stop, tune and calibrate on
 
-_Placed = dict[int, tuple[tuple[str, ...], Alignment]]  # by clip: its words, and where their units lie
+_Placed = dict[int, tuple[tuple[str, ...], UnitAlignment]]  # by clip: its words, and where their units lie
 
 
 def prepare(
@@ -56,20 +57,22 @@ def prepare(
     placed = _given(utterances, clips, spectra, units)
     if start is not None:
         placed |= _by_model([u for u in utterances if u.clip not in placed], clips, spectra, start)
-    facts = [
-        (clip, words, [a.tolist() for a in vars(alignment).values()]) for clip, (words, alignment) in placed.items()
+    known_boundaries = [
+        (clip, words, [alignment.units.tolist(), alignment.bounds.tolist(), alignment.words.tolist()])
+        for clip, (words, alignment) in placed.items()
     ]
     if start is None and len(placed) < len(utterances):
         found = find_boundaries(utterances, spectra, units, workspace, seed)
         placed = {u.clip: (u.words, alignment) for u, alignment in zip(utterances, found, strict=True)} | placed
-    workspace = workspace.given(facts) if facts else workspace
-    misfits = {u.clip: "its transcript does not fit the audio" for u in utterances if u.clip not in placed}
-    corpus_check.report(clips, misfits, "left out")
+    if known_boundaries:
+        workspace = workspace.given(known_boundaries)
+    unaligned = {u.clip: "its transcript does not fit the audio" for u in utterances if u.clip not in placed}
+    corpus_check.report(clips, unaligned, "left out")
     _require_enough(len(placed), len(clips))
-    aligned = [Aligned(at, corpus_of[at], clips[at].speaker or f"clip {at}", *placed[at]) for at in sorted(placed)]
-    training, aside = _set_speakers_aside(aligned, seed)
-    left_out |= misfits
-    return TrainingData(clips, spectra, units, lexicon, training, aside, noise, left_out, workspace, seed, jobs)
+    aligned = [AlignedClip(at, corpus_of[at], clips[at].speaker or f"clip {at}", *placed[at]) for at in sorted(placed)]
+    training, held_out = _hold_speakers_out(aligned, seed)
+    left_out |= unaligned
+    return TrainingData(clips, spectra, units, lexicon, training, held_out, noise, left_out, workspace, seed, jobs)
 
 
 def _require_enough(usable: int, total: int) -> None:
@@ -77,16 +80,18 @@ def _require_enough(usable: int, total: int) -> None:
         raise CorpusError(f"only {usable} of {total} clips have speech and a transcript to train on")
 
 
-def _unit_counts(utterances: Sequence[Utterance]) -> Counter[str]:
-    words = Counter(ways for utterance in utterances for ways in utterance.pronunciations)
+def _unit_counts(utterances: Sequence[TranscribedClip]) -> Counter[str]:
+    words = Counter(variants for utterance in utterances for variants in utterance.pronunciations)
     counts: Counter[str] = Counter()
-    for ways, count in words.items():
-        for unit in set().union(*ways) - {SILENCE}:
-            counts[unit] += count * max(way.count(unit) for way in ways)
+    for variants, count in words.items():
+        for unit in set().union(*variants) - {SILENCE}:
+            counts[unit] += count * max(variant.count(unit) for variant in variants)
     return counts
 
 
-def _given(utterances: Sequence[Utterance], clips: Sequence[Clip], spectra: Spectra, units: Sequence[str]) -> _Placed:
+def _given(
+    utterances: Sequence[TranscribedClip], clips: Sequence[Clip], spectra: Spectra, units: Sequence[str]
+) -> _Placed:
     placed, causes, unit_index = {}, {}, {unit: index for index, unit in enumerate(units)}
     for utterance in utterances:
         if clips[at := utterance.clip].boundaries:
@@ -100,7 +105,7 @@ def _given(utterances: Sequence[Utterance], clips: Sequence[Clip], spectra: Spec
     return placed
 
 
-def _by_model(utterances: Sequence[Utterance], clips: Sequence[Clip], spectra: Spectra, model: Model) -> _Placed:
+def _by_model(utterances: Sequence[TranscribedClip], clips: Sequence[Clip], spectra: Spectra, model: Model) -> _Placed:
     placed = {}
     for utterance in progress(utterances, "Aligning", len(utterances)):
         path = best_path(model, clips[utterance.clip].samples(RATE), utterance.pronunciations)
@@ -109,7 +114,7 @@ def _by_model(utterances: Sequence[Utterance], clips: Sequence[Clip], spectra: S
     return placed
 
 
-def _set_speakers_aside(aligned: Sequence[Aligned], seed: int) -> tuple[list[Aligned], list[Aligned]]:
+def _hold_speakers_out(aligned: Sequence[AlignedClip], seed: int) -> tuple[list[AlignedClip], list[AlignedClip]]:
     rng = np.random.default_rng(seed)
     chosen: set[str] = set()
     for corpus in sorted({utterance.corpus for utterance in aligned}):
@@ -117,14 +122,13 @@ def _set_speakers_aside(aligned: Sequence[Aligned], seed: int) -> tuple[list[Ali
         for utterance in aligned:
             if utterance.corpus == corpus:
                 frames[utterance.speaker] += int(utterance.alignment.bounds[-1])
-        wanted = min(_ASIDE_SHARE * frames.total(), _ASIDE_FRAMES)
+        wanted = min(_HELD_OUT_SHARE * frames.total(), _HELD_OUT_FRAMES)
         for speaker in rng.permutation(sorted(frames)):
             if wanted > 0 and frames[speaker] < frames.total() / 4:
                 chosen.add(speaker)
                 wanted -= frames[speaker]
-    aside = [utterance.speaker in chosen for utterance in aligned]
-    if not any(aside) or all(aside):
-        _log.warning("too few speakers to set any aside, so every tenth clip is set aside instead")
-        aside = [index % 10 == 1 for index in range(len(aligned))]
-    pairs = list(zip(aligned, aside, strict=True))
-    return [u for u, is_aside in pairs if not is_aside], [u for u, is_aside in pairs if is_aside]
+    is_held_out = np.array([utterance.speaker in chosen for utterance in aligned])
+    if is_held_out.all() or not is_held_out.any():
+        _log.warning("too few speakers to hold any out, so every tenth clip is held out instead")
+        is_held_out = np.arange(len(aligned)) % 10 == 1
+    return list(compress(aligned, ~is_held_out)), list(compress(aligned, is_held_out))

@@ -52,8 +52,8 @@ def test_a_flaw_is_marked_and_spoils_nothing(aligner, text, doubt):
 
 def test_whole_passages_may_be_missing_or_added(aligner, monkeypatch):
     monkeypatch.setattr("oasis.alignment.aligner._MOST_IN_MEMORY", 1000)
-    chance = random.Random(0)
-    words = ["".join(chance.sample(LETTERS, chance.randint(4, 6))) for _ in range(260)]
+    rng = random.Random(0)
+    words = ["".join(rng.sample(LETTERS, rng.randint(4, 6))) for _ in range(260)]
     samples, truth = sounded(*(part for word in words[:160] for part in (word, 0.05)))
     text = [*words[10:50], *words[160:], *words[50:90], *words[120:160]]
     placed = aligner.align(samples, " ".join(text), RATE).words

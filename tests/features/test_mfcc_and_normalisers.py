@@ -29,7 +29,7 @@ def test_chunks_give_the_frames_of_the_whole(front_end, speech):
         assert np.isfinite(whole(front_end.begin(), short)).all()
 
 
-def test_mfcc_are_the_cosine_transform_of_log_mel_bands_with_two_slopes():
+def test_mfcc_are_the_cosine_transform_of_log_mel_bands_with_two_deltas():
     noise = np.random.default_rng(0).normal(0, 0.1, 8000).astype(np.float32)
     frames = whole(Mfcc(mean_share=0.0).begin(), noise)
     assert frames.shape == (50, 39)
@@ -68,9 +68,9 @@ def test_rasta_is_the_published_filter_and_removes_a_fixed_channel():
 
 
 def test_a_segment_scores_a_boundary_at_its_end_and_none_inside():
-    chances = np.array([0.5, 0.1, 0.2, 0.9, 0.3])  # of a boundary just before each frame
+    probabilities = np.array([0.5, 0.1, 0.2, 0.9, 0.3])  # of a boundary just before each frame
     source = FrameBoundaries(Perceptron((np.array([[0.0], [1.0]]),), (np.zeros(1),)), reach=1)
-    scores = source.score(np.log(chances / (1 - chances))[:, None], np.array([[0, 3], [3, 4], [2, 4]]))
+    scores = source.score(np.log(probabilities / (1 - probabilities))[:, None], np.array([[0, 3], [3, 4], [2, 4]]))
     np.testing.assert_allclose(np.exp(scores[:, 0]), [0.9 * 0.8 * 0.9, 0.3, 0.1 * 0.3])
 
 

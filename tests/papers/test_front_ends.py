@@ -88,7 +88,7 @@ def test_mel_cepstra_follow_antals_equations(windowed):
     np.testing.assert_allclose(MelCepstra(12, n_filters, zeroth=True).of(windowed)[0], expected, atol=1e-4)
 
 
-def test_slopes_follow_antals_equations():
+def test_deltas_follow_antals_equations():
     c, slope, bend = np.hsplit(frames_of(ShortTime((MelCepstra(),)), np.hanning(8000) * vowel([400, 2000])), 3)
     for x, derived in (c, slope), (slope, bend):
         np.testing.assert_allclose(derived[9], (2 * (x[11] - x[7]) + x[10] - x[8]) / 10, atol=1e-5)

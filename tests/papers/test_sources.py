@@ -24,7 +24,7 @@ def test_the_parts_of_a_phone_by_hand(part, mean):
 def test_templates_give_mahalanobis_distances_and_the_least_wins():
     rng, labels = np.random.default_rng(0), np.arange(90) % 3
     features = np.float32(rng.normal(size=(90, 4)) @ rng.normal(size=(4, 4)) + 3 * labels[:, None])
-    source = fit_templates(Labelled(features, labels), 3, "first", 1, imagined=0, determinants=False)
+    source = fit_templates(Labelled(features, labels), 3, "first", 1, prior_count=0, determinants=False)
     groups = [features[labels == unit] for unit in range(3)]
     expected = [
         [mahalanobis(row, own.mean(axis=0), np.linalg.inv(np.cov(own.T, bias=True))) ** 2 for own in groups]
@@ -74,7 +74,7 @@ def test_duration_histograms_follow_the_counts():
     units, durations = np.tile([0, 1, 1, 1, 2], 200), np.tile([50, 8, 8, 30, 20], 200)
     ends = np.cumsum(durations)
     corpus = AlignedFrames(0.01, 3, np.zeros((ends[-1], 1)), np.stack([ends - durations, ends], 1), units, units, units)
-    chances = np.exp(fit_durations(corpus).score(corpus.frames, np.arange(1, 41)[:, None] * (0, 1)))
-    assert chances[:15, 1].sum() == pytest.approx(2 / 3, abs=0.01)
-    assert chances[:, 2].argmax() + 1 == 20
-    assert (chances[:, 0] == 1).all()
+    probabilities = np.exp(fit_durations(corpus).score(corpus.frames, np.arange(1, 41)[:, None] * (0, 1)))
+    assert probabilities[:15, 1].sum() == pytest.approx(2 / 3, abs=0.01)
+    assert probabilities[:, 2].argmax() + 1 == 20
+    assert (probabilities[:, 0] == 1).all()

@@ -29,7 +29,7 @@ def serving(*arguments):
     command = [sys.executable, "-m", "oasis", "serve", "--port", "0", *map(str, arguments)]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
         try:
-            line = process.stderr.readline()
+            line = next((line for line in process.stderr if not line.startswith("Compiling")), "")
             assert line.startswith("Serving on tcp://127.0.0.1:")
             yield int(line.rsplit(":", 1)[1])
         finally:
@@ -167,4 +167,4 @@ def test_edits_take_effect_unless_they_are_broken(tmp_path):
 def test_a_port_that_is_taken(port):
     command = [sys.executable, "-m", "oasis", "serve", "-g", "lights", "--port", str(port)]
     done = subprocess.run(command, capture_output=True, text=True, timeout=120)
-    assert done.returncode == 2 and done.stderr.startswith(f"cannot listen on 127.0.0.1:{port}")
+    assert done.returncode == 2 and done.stderr.splitlines()[-1].startswith(f"cannot listen on 127.0.0.1:{port}")

@@ -14,8 +14,8 @@ from oasis.corpus import Clip, Interval, read_corpus
 from oasis.errors import CorpusError
 from oasis.language.pronunciation import Lexicon
 from oasis.training import pipeline, preparation
-from oasis.training.align.given_boundaries import brings_own_phones, given_alignment, in_english, in_pieces
-from oasis.training.data.transcripts import Utterance
+from oasis.training.align.given_boundaries import brings_own_phones, given_alignment, in_chunks, in_english
+from oasis.training.data.transcripts import TranscribedClip
 from oasis.training.recipes import segmental
 from oasis.training.workspace import Workspace
 from tests.tones import RATE, WORDS, sounded
@@ -159,14 +159,14 @@ def test_timit_and_stressed_labels_become_english_phones():
 
 def test_a_long_recording_is_cut_in_its_pauses():
     words = tuple(Interval(f"w{at}", 10.0 * at + 1, 10.0 * at + 9) for at in range(5))
-    first, second = in_pieces(Clip(Path("a.wav"), "", boundaries=words, word_boundaries=words))
+    first, second = in_chunks(Clip(Path("a.wav"), "", boundaries=words, word_boundaries=words))
     assert (first.text, first.offset, first.duration) == ("w0 w1 w2", 0, 30)
     assert (second.offset, second.duration, second.boundaries) == (30, None, (("w3", 1, 9), ("w4", 11, 19)))
 
 
 def test_phones_find_their_words_though_some_differ_and_a_word_is_swallowed():
     index = {unit: at for at, unit in enumerate(["sil", "G", "OW", "AH", "HH", "M", "W"])}
-    utterance = Utterance(0, ("go", "a", "home"), ((("G", "OW"),), (("AH",),), (("HH", "OW", "M"),)))
+    utterance = TranscribedClip(0, ("go", "a", "home"), ((("G", "OW"),), (("AH",),), (("HH", "OW", "M"),)))
     clip = Clip(Path("a.wav"), boundaries=intervals("- g ow - hh ow w m"))
     words, alignment = given_alignment(
         clip, replace(utterance, words=("go", "home"), pronunciations=utterance.pronunciations[::2]), index, 90

@@ -72,6 +72,6 @@ def build(kind: type, *arguments: Any, **fields: Any) -> Any:
     for field in dataclasses.fields(kind) if dataclasses.is_dataclass(kind) else ():
         value = getattr(part, field.name)
         allowed = {int: int, float: int | float, bool: bool}.get(field.type)  # type: ignore[arg-type]
-        if allowed is not None and not (isinstance(value, allowed) and value == value):
+        if allowed is not None and not (isinstance(value, allowed) and value == value):  # NaN is no number
             raise TypeError(f"{field.name} must be of type {field.type.__name__}, not {value!r}")  # type: ignore[union-attr]
     return part

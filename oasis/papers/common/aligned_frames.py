@@ -10,7 +10,7 @@ from oasis.features.mfcc import Mfcc
 from oasis.features.streaming import FrontEnd
 from oasis.training.data.frames import StoredFrames
 from oasis.training.data.recordings import balanced
-from oasis.training.data.records import Aligned, TrainingData, on_grid
+from oasis.training.data.records import AlignedClip, TrainingData, on_grid
 
 _LONGEST_AT_LEAST = 0.4  # seconds, as in the segmental systems, so that a fusion with them loses no span
 
@@ -42,18 +42,20 @@ class AlignedFrames:
         return cls.of(data, balanced(data.training, settings.hours, np.random.default_rng(data.seed)), settings)
 
     @classmethod
-    def of(cls, data: TrainingData, utterances: Sequence[Aligned], settings: FrameSettings) -> "AlignedFrames":
+    def of(cls, data: TrainingData, utterances: Sequence[AlignedClip], settings: FrameSettings) -> "AlignedFrames":
         stored = StoredFrames(data, utterances, settings.front_end, settings.degraded)
         return cls.joined(stored, settings.front_end.step, len(data.units))
 
     @classmethod
-    def joined(cls, utterances: Iterable[tuple[Aligned, np.ndarray]], step: float, n_units: int) -> "AlignedFrames":
+    def joined(cls, utterances: Iterable[tuple[AlignedClip, np.ndarray]], step: float, n_units: int) -> "AlignedFrames":
         pieces, start = [], 0
         for index, (utterance, frames) in enumerate(utterances):
             alignment = utterance.alignment
             spans, kept = on_grid(replace(alignment, units=np.arange(len(alignment.units))), step, len(frames))
             end = spans.max(initial=0)
-            pieces.append((frames[:end], spans + start, alignment.units[kept], alignment.words[kept], 0 * kept + index))
+            pieces.append(
+                (frames[:end], spans + start, alignment.units[kept], alignment.words[kept], np.full_like(kept, index))
+            )
             start += end
         return cls(step, n_units, *map(np.concatenate, zip(*pieces, strict=True)))
 
@@ -72,14 +74,17 @@ class AlignedFrames:
 
     def neighbours(self, across_words: bool) -> np.ndarray:
         """The unit before and after each segment, or 0: shape (2, n_segments)."""
-        joins = (np.diff(self.utterances) == 0) & (across_words | (np.diff(self.words) == 0))
-        return np.stack([np.append(0, self.units[:-1] * joins), np.append(self.units[1:] * joins, 0)])
+        joins = np.diff(self.utterances) == 0
+        if not across_words:
+            joins &= np.diff(self.words) == 0
+        before, after = np.where(joins, self.units[:-1], 0), np.where(joins, self.units[1:], 0)
+        return np.stack([np.append(0, before), np.append(after, 0)])
 
     def by_utterance(self) -> list[np.ndarray]:
         """The indexes of each utterance's segments."""
         return np.split(np.arange(len(self.units)), np.flatnonzero(np.diff(self.utterances)) + 1)
 
-    def side_by_side(self, times: np.ndarray, offsets: Sequence[int]) -> np.ndarray:
+    def spliced(self, times: np.ndarray, offsets: Sequence[int]) -> np.ndarray:
         """The frames at some offsets from each time. Beyond an utterance's ends lie its first and last frame."""
         owners = np.repeat(self.utterances, self.durations)
         first, stop = (np.searchsorted(owners, owners[times] + later)[:, None] for later in (0, 1))

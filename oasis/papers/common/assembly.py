@@ -1,5 +1,7 @@
 """Puts a recipe's sources together as a model, with search settings that suit sums over frames."""
 
+from math import ceil
+
 from oasis.features.joined import Joined, frames_in_a_step
 from oasis.model import Model
 from oasis.papers.common.aligned_frames import FrameSettings
@@ -31,5 +33,5 @@ def segment_model(system: str, data: TrainingData, settings: FrameSettings, fusi
     group = frames_in_a_step(settings.front_end, _GRID)
     front_end = Joined((settings.front_end,), group * settings.front_end.step)
     fusion = Fusion({name: OnColumns(source, group) for name, source in fusion.sources.items()}, fusion.exponents)
-    segmentation = Segmentation(-(-longest // group))
+    segmentation = Segmentation(ceil(longest / group))
     return Model(system, data.units, data.lexicon, front_end, fusion, segmentation, SEGMENT_SEARCH, PHONE_SEARCH)

@@ -1,4 +1,4 @@
-"""The acoustic processor of Dumitru and Gavat: Hamming windows, any analyses side by side, and their slopes."""
+"""The acoustic processor of Dumitru and Gavat: Hamming windows, any analyses side by side, and their deltas."""
 
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
@@ -7,7 +7,7 @@ import numpy as np
 
 from oasis._support.checks import check_ranges
 from oasis.errors import UsageError
-from oasis.features.cepstra import slopes
+from oasis.features.cepstra import deltas
 from oasis.features.spectra import POWER_FLOOR
 from oasis.features.streaming import RATE, Chain, Stage, Windows
 
@@ -54,7 +54,7 @@ class ZeroCrossings:
 
 @dataclass(frozen=True)
 class ShortTime:
-    """A front end. A frame holds the analyses in order, then all their slopes, then the slopes of those."""
+    """A front end. A frame holds the analyses in order, then all their deltas, then the delta-deltas."""
 
     analyses: tuple[Analysis, ...]
     derivatives: int = 2
@@ -75,7 +75,7 @@ class ShortTime:
         return round(self.hop * RATE) / RATE
 
     def begin(self) -> Stage:
-        return Chain(_Coefficients(self), *(_Slopes(order) for order in range(1, self.derivatives + 1)))
+        return Chain(_Coefficients(self), *(_Deltas(order) for order in range(1, self.derivatives + 1)))
 
 
 class _Coefficients:
@@ -115,10 +115,10 @@ class _Surroundings:
         return ready, around
 
 
-class _Slopes:
+class _Deltas:
     def __init__(self, order: int) -> None:
         self._order, self._windows = order, Windows(2, 2, outside="edge")
 
     def push(self, rows: np.ndarray, last: bool) -> np.ndarray:
         windows = self._windows.push(rows, last)
-        return np.hstack([windows[:, 2], slopes(windows[:, :, -rows.shape[1] // self._order :])])
+        return np.hstack([windows[:, 2], deltas(windows[:, :, -rows.shape[1] // self._order :])])

@@ -29,7 +29,7 @@ class Settings(FrameSettings):
     front_end: FrontEnd = _FRONT_END
     parts: tuple[Part, ...] = ("first", "middle", "last")
     length: int = 8  # frames that are averaged; the paper tries 2 to 8
-    imagined: float = 500.0  # examples that pull each covariance to the pooled one; none in the paper
+    imagined: float = 500.0  # the prior count that shrinks each covariance to the pooled one; 0 in the paper
     determinants: bool = True  # the paper's distance lacks them, which favours the units that vary most
 
     def __post_init__(self) -> None:

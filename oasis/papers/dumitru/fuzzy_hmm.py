@@ -2,7 +2,7 @@
 
 The forward variables of one frame, divided by the largest, are the densities of a Sugeno measure on the states:
 g(A or B) = g(A) + g(B) + interaction * g(A) * g(B). The next forward variable of a state is the Choquet integral,
-over that measure, of the chances of moving to it, times its emission. An interaction of 0 makes the measure
+over that measure, of the probabilities of moving to it, times its emission. An interaction of 0 makes the measure
 additive, and the score the plain forward score.
 """
 
@@ -29,17 +29,21 @@ class FuzzyHmm(HmmSegments):
         _score(emissions, best, starts, staying, float(self.interaction), np.empty(staying.shape[1]), scores)
 
 
-def state_chances(densities: np.ndarray, bounds: np.ndarray, self_loops: np.ndarray, interaction: float) -> np.ndarray:
-    """What re-estimation needs: each state's share in each frame, for segments of one unit laid end to end.
+def state_occupancies(
+    densities: np.ndarray, bounds: np.ndarray, self_loops: np.ndarray, interaction: float
+) -> np.ndarray:
+    """For re-estimation: each state's posterior in each frame, for segments of one unit laid end to end.
 
     densities: logs, shape (n_frames, n_states). bounds: (n_segments + 1,). No segment has fewer frames than states.
     """
     if bounds[0] or bounds[-1] != len(densities) or (np.diff(bounds) < len(self_loops)).any():
         raise ValueError("the segments must cover the frames, and each must be able to reach the last state")
     emissions, staying = scaled_emissions(densities)[0], np.exp(self_loops, dtype=np.float64)
-    chances = np.zeros(emissions.shape)
-    _share_out(emissions, bounds.astype(np.int64), staying, float(interaction), np.zeros(emissions.shape), chances)
-    return chances
+    occupancies = np.zeros(emissions.shape)
+    _forward_backward(
+        emissions, bounds.astype(np.int64), staying, float(interaction), np.zeros(emissions.shape), occupancies
+    )
+    return occupancies
 
 
 @helper
@@ -95,13 +99,13 @@ def _score(
 
 
 @kernel
-def _share_out(
+def _forward_backward(
     emissions: np.ndarray,
     bounds: np.ndarray,
     staying: np.ndarray,
     interaction: float,
     forward: np.ndarray,
-    chances: np.ndarray,
+    occupancies: np.ndarray,
 ) -> int:
     n_states = emissions.shape[1]
     for segment in range(len(bounds) - 1):
@@ -110,11 +114,11 @@ def _share_out(
             for state in range(n_states if t > start else 0):
                 forward[t, state] = forward[t - 1, state]
             _advance(forward[t], emissions[t], staying, interaction, t - start)
-        chances[end - 1, n_states - 1] = 1.0
+        occupancies[end - 1, n_states - 1] = 1.0
         for t in range(end - 1, start, -1):
             for state in range(n_states):
                 stayed, arrived = _choquet_terms(forward[t - 1], staying, state, interaction)
-                if chances[t, state] > 0:
-                    chances[t - 1, state] += chances[t, state] * (stayed / (stayed + arrived))
-                    chances[t - 1, max(state - 1, 0)] += chances[t, state] * (arrived / (stayed + arrived))
+                if occupancies[t, state] > 0:
+                    occupancies[t - 1, state] += occupancies[t, state] * (stayed / (stayed + arrived))
+                    occupancies[t - 1, max(state - 1, 0)] += occupancies[t, state] * (arrived / (stayed + arrived))
     return 0

@@ -23,7 +23,7 @@ class TiedTriphones:
     nodes: np.ndarray  # (n_nodes, 4): 0 asks about the left and 1 the right; the question; where no and yes lead
     roots: np.ndarray  # (n_units, states_in_a_unit). Here and in `nodes`, ~s stands for the leaf that is state s.
     units: np.ndarray  # (n_states,): the unit that each state is part of
-    staying: np.ndarray  # (n_states,): the log chance of another frame
+    staying: np.ndarray  # (n_states,): the log probability of another frame
 
     def __post_init__(self) -> None:
         if ((self.nodes[:, 2:] >= 0) & (self.nodes[:, 2:] >= np.arange(len(self.nodes))[:, None])).any():

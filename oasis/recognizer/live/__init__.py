@@ -1,1 +1,1 @@
-"""Cuts a stream into utterances, and recognises each as a file would be."""
+"""Cuts a stream into utterances, by voice activity detection and endpointing, and recognises each as a file."""

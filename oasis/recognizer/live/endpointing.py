@@ -1,7 +1,7 @@
-"""Opens an utterance where speech starts, and ends it after a silence.
+"""Endpointing: opens an utterance where speech starts, and ends it after a silence.
 
-Now and then the listener looks for speech in the latest audio, as if that were a file. So it keeps no state that could
-grow or drift, and it need not wait for what a front end looks ahead. It looks again just when the end silence would be
+Voice activity detection (VAD) runs at intervals on the latest audio, as if that were a file. So it keeps no state that
+could grow or drift, and need not wait for a front end's lookahead. It also runs just when the end silence would be
 over. The audio alone sets these times, so the chunks do not matter.
 """
 
@@ -13,7 +13,7 @@ import numpy as np
 from oasis.audio import ChunkConverter
 from oasis.errors import AudioError, UsageError
 from oasis.features.streaming import RATE
-from oasis.recognizer.live.vad import speech_in
+from oasis.recognizer.live.vad import detect_speech
 from oasis.recognizer.task import Task
 from oasis.recognizer.utterance import Utterance
 from oasis.results import Result
@@ -22,24 +22,25 @@ Chunk = bytes | bytearray | memoryview | np.ndarray
 
 _END_SILENCES = (0.1, 30.0)  # seconds
 # The rest is in samples.
-_BETWEEN_LOOKS_FOR_A_START = RATE // 2
-_BETWEEN_LOOKS_FOR_AN_END = RATE
-_BETWEEN_PARTIALS = RATE // 5
-_OVERLAP = RATE // 5  # the end of a look is judged again, since it may have cut a sound short
+_VAD_INTERVAL_IDLE = RATE // 2
+_VAD_INTERVAL_IN_SPEECH = RATE
+_PARTIAL_INTERVAL = RATE // 5
+_OVERLAP = RATE // 5  # the end of a VAD window is judged again, since it may have cut a sound short
 _CONTEXT = RATE * 3 // 5
 _PRE_ROLL = RATE * 3 // 10
-_LONG, _BREATH, _LONGEST = 30 * RATE, RATE // 5, 60 * RATE  # a long utterance ends at a breath, and at last anywhere
+_LONG, _BRIEF_SILENCE = 30 * RATE, RATE // 5  # a long utterance ends after a brief silence
+_LONGEST = 60 * RATE  # and this one ends anywhere
 
 
 @dataclass
-class _Open:
+class _OpenUtterance:
     utterance: Utterance
     start: int
-    pushed: int  # how far it has heard
+    pushed: int  # the end of the samples that it has been given
     words: str = ""  # of the last partial result
 
 
-class Listener:
+class Endpointer:
     """One stream. Times are samples at `RATE` from its start."""
 
     def __init__(self, task: Task, begin: Callable[[float], Utterance], end_silence: float, partials: bool) -> None:
@@ -49,8 +50,8 @@ class Listener:
             raise UsageError(f"the end silence must be {least:g} to {most:g} seconds, not {end_silence}")
         self._task, self._begin, self._end_silence, self._partials = task, begin, round(end_silence * RATE), partials
         self._held, self._origin = [np.empty(0, np.float32)], 0
-        self._received = self._looked = self._speech_end = 0
-        self._open: _Open | None = None
+        self._received = self._last_vad = self._speech_end = 0
+        self._open: _OpenUtterance | None = None
 
     def results(self, chunks: Iterable[Chunk], converter: ChunkConverter) -> Iterator[Result]:
         try:
@@ -67,54 +68,56 @@ class Listener:
             self._held.append(samples)
             self._received += len(samples)
         while True:
-            look = self._next_look()
-            if self._partials and self._open and (due := self._open.pushed + _BETWEEN_PARTIALS) < look:
+            vad_time = self._next_vad()
+            if self._partials and self._open and (due := self._open.pushed + _PARTIAL_INTERVAL) < vad_time:
                 if due > self._received:
                     return
                 yield from self._advance(self._open, due)
-            elif look <= self._received:
-                yield from self._look(look, last=False)
+            elif vad_time <= self._received:
+                yield from self._run_vad(vad_time, last=False)
             else:
                 return
 
     def _end(self) -> Iterator[Result]:
         if self._received:
-            yield from self._look(self._received, last=True)
+            yield from self._run_vad(self._received, last=True)
 
-    def _next_look(self) -> int:
+    def _next_vad(self) -> int:
         if self._open is None:
-            return self._looked + min(_BETWEEN_LOOKS_FOR_A_START, self._end_silence)
-        return min(self._looked + _BETWEEN_LOOKS_FOR_AN_END, self._deadline(self._open))
+            return self._last_vad + min(_VAD_INTERVAL_IDLE, self._end_silence)
+        return min(self._last_vad + _VAD_INTERVAL_IN_SPEECH, self._deadline(self._open))
 
-    def _deadline(self, open: _Open) -> int:
+    def _deadline(self, current: _OpenUtterance) -> int:
         """When the utterance ends, unless more speech comes."""
-        silence = self._end_silence if self._speech_end - open.start < _LONG else min(self._end_silence, _BREATH)
-        return min(self._speech_end + silence, open.start + _LONGEST)
+        silence = (
+            self._end_silence if self._speech_end - current.start < _LONG else min(self._end_silence, _BRIEF_SILENCE)
+        )
+        return min(self._speech_end + silence, current.start + _LONGEST)
 
-    def _look(self, now: int, last: bool) -> Iterator[Result]:
-        judged = max(self._looked - _OVERLAP, 0 if self._open else self._speech_end)
+    def _run_vad(self, now: int, last: bool) -> Iterator[Result]:
+        judged = max(self._last_vad - _OVERLAP, 0 if self._open else self._speech_end)
         first = max(judged - _CONTEXT, 0)
-        speech = speech_in(self._task, self._samples(first, now), judged - first)
+        speech = detect_speech(self._task, self._samples(first, now), judged - first)
         if speech and (self._open or self._speech_end < now):
             if self._open is None:
                 start = max(first + speech[0] - _PRE_ROLL, self._speech_end)
-                self._open = _Open(self._begin(start / RATE), start, start)
+                self._open = _OpenUtterance(self._begin(start / RATE), start, start)
             self._speech_end = max(self._speech_end, first + speech[1])
-        self._looked = now
-        if open := self._open:
-            if last or self._deadline(open) <= now:
-                open.utterance.push(self._samples(open.pushed, now), last=True)
+        self._last_vad = now
+        if current := self._open:
+            if last or self._deadline(current) <= now:
+                current.utterance.push(self._samples(current.pushed, now), last=True)
                 self._open = None
-                yield open.utterance.end()
+                yield current.utterance.end()
             else:
-                yield from self._advance(open, now)
+                yield from self._advance(current, now)
         self._forget(now - _OVERLAP - _CONTEXT - _PRE_ROLL)
 
-    def _advance(self, open: _Open, now: int) -> Iterator[Result]:
-        open.utterance.push(self._samples(open.pushed, now))
-        open.pushed = now
-        if self._partials and (partial := open.utterance.partial()).text != open.words:
-            open.words = partial.text
+    def _advance(self, current: _OpenUtterance, now: int) -> Iterator[Result]:
+        current.utterance.push(self._samples(current.pushed, now))
+        current.pushed = now
+        if self._partials and (partial := current.utterance.partial()).text != current.words:
+            current.words = partial.text
             yield partial
 
     def _samples(self, start: int, end: int) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""Where there is speech in a short stretch of audio."""
+"""Voice activity detection (VAD): where there is speech in a short window of audio."""
 
 import numpy as np
 
@@ -9,24 +9,23 @@ from oasis.search.topology import in_units
 
 _WIDE_BANDS = 5
 _SMOOTHING = 5  # hops
-_ABOVE_BACKGROUND = 4.0  # 6 dB, which steady noise does not reach by chance
+_ABOVE_NOISE_FLOOR = 4.0  # 6 dB, which steady noise does not reach by chance
 _LEAST_SPEECH = 0.1  # seconds; less is a click
 
 
-def speech_in(task: Task, samples: np.ndarray, start: int) -> tuple[int, int] | None:
+def detect_speech(task: Task, samples: np.ndarray, start: int) -> tuple[int, int] | None:
     """From the first to the last speech that reaches beyond `start`, in samples. What lies before is context.
 
-    Speech is what the free phone loop takes for phones, and stands out from the background. Loudness alone would take
-    any noise for speech, but it is cheap, and so spares the model the quiet hours.
+    Speech is what the free phone loop takes for phones, and lies above the noise floor. Energy alone would take any
+    noise for speech, but it is cheap, so it goes first and keeps silence from the model.
     """
-    is_loud = _stands_out(samples)
+    is_loud = _is_above_noise_floor(samples)
     if not is_loud[start // MEL_HOP :].any():
         return None
     model = task.model
-    table = model.table(samples)
     step = model.front_end.step * RATE
     runs: list[list[int]] = []
-    for solution in task.free_loop.decode(table, task.free_search):
+    for solution in task.free_loop.decode(model.table(samples), task.free_search):
         for phone in in_units(solution, model.topology).segments:
             first, stop = round(phone.start * step), min(round(phone.end * step), len(samples))
             if phone.unit and is_loud[first // MEL_HOP : stop // MEL_HOP].any():
@@ -38,10 +37,10 @@ def speech_in(task: Task, samples: np.ndarray, start: int) -> tuple[int, int] | 
     return (runs[0][0], runs[-1][1]) if runs else None
 
 
-def _stands_out(samples: np.ndarray) -> np.ndarray:
+def _is_above_noise_floor(samples: np.ndarray) -> np.ndarray:
     """For each hop, whether some band is well above what it is in the quietest fifth of the time."""
     bands = mel_power().push(samples, last=True).reshape(-1, _WIDE_BANDS, MEL_BANDS // _WIDE_BANDS).sum(axis=2)
     padded = np.pad(bands, ((_SMOOTHING // 2, _SMOOTHING // 2), (0, 0)), "edge")
     smooth = np.lib.stride_tricks.sliding_window_view(padded, _SMOOTHING, axis=0).sum(axis=2)
-    background = np.sort(smooth, axis=0)[len(smooth) // 5]
-    return (smooth > _ABOVE_BACKGROUND * background).any(axis=1)
+    noise_floor = np.sort(smooth, axis=0)[len(smooth) // 5]
+    return (smooth > _ABOVE_NOISE_FLOOR * noise_floor).any(axis=1)

@@ -25,7 +25,7 @@ class GaussianMixtures:
         return densities[:, 1:] - densities[:, :1] if len(self.means) == 2 else densities
 
     def responsibilities(self, frames: np.ndarray, classes: np.ndarray | None = None) -> tuple[np.ndarray, np.ndarray]:
-        """Each component's part in its class's density, up to a factor: (n_frames, n_components, n_classes).
+        """Each component's posterior in its class, unnormalised: (n_frames, n_components, n_classes).
 
         Also returns the log densities. `classes` picks the ones to compute.
         """

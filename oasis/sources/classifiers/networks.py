@@ -29,7 +29,9 @@ class Perceptron:
     def logits(self, features: np.ndarray) -> np.ndarray:
         rows = features
         for layer, (weight, bias) in enumerate(zip(self.weights, self.biases, strict=True)):
-            rows = (np.maximum(rows, 0, out=rows) if layer else rows) @ weight
+            if layer:
+                np.maximum(rows, 0, out=rows)
+            rows = rows @ weight
             rows += bias
         return rows
 

@@ -12,14 +12,14 @@ from oasis.corpus import Clip, Interval
 from oasis.errors import CorpusError
 from oasis.language.pronunciation import Lexicon
 from oasis.language.pronunciation.english import English
-from oasis.training.data.records import Alignment
-from oasis.training.data.transcripts import Utterance
+from oasis.training.data.records import UnitAlignment
+from oasis.training.data.transcripts import TranscribedClip
 
 _TIMIT = {"AX": "AH", "AX-H": "AH", "AXR": "ER", "DX": "T", "EL": "L", "EM": "M", "EN": "N", "ENG": "NG"}
 _TIMIT |= {"HV": "HH", "IX": "IH", "NX": "N", "UX": "UW"}
 _RELEASES = {"BCL": ("B",), "DCL": ("D", "JH"), "GCL": ("G",), "KCL": ("K",), "PCL": ("P",), "TCL": ("T", "CH")}
 _OVERSHOOT = 0.05  # seconds by which boundaries may outlast the audio
-_PIECE = 20.0  # seconds after which a recording is cut at the next pause, and twice as many without one
+_CHUNK = 20.0  # seconds after which a recording is cut at the next pause, and twice as many without one
 
 
 def in_english(phones: Sequence[Interval]) -> list[Interval]:
@@ -37,11 +37,11 @@ def in_english(phones: Sequence[Interval]) -> list[Interval]:
     return english[:-1] if before == "Q" else english
 
 
-def in_pieces(clip: Clip) -> list[Clip]:
+def in_chunks(clip: Clip) -> list[Clip]:
     """A long recording whose words and phones have times, cut between words."""
     words, phones, cuts = clip.word_boundaries or (), clip.boundaries or (), [0.0]
     for word, following in pairwise(words):
-        if word.end - cuts[-1] > _PIECE * (1 if following.start > word.end else 2):
+        if word.end - cuts[-1] > _CHUNK * (1 if following.start > word.end else 2):
             cuts.append((word.end + following.start) / 2)
     if len(cuts) == 1:
         return [clip]
@@ -50,17 +50,25 @@ def in_pieces(clip: Clip) -> list[Clip]:
         inside = (each for each in intervals if start <= (each.start + each.end) / 2 < end)
         return tuple(Interval(label, max(first - start, 0), min(last, end) - start) for label, first, last in inside)
 
-    pieces = []
+    chunks = []
     for start, end in pairwise([*cuts, np.inf]):
-        said, place = within(words, start, end), f"{clip.place} at {start:.1f} s"
-        text, duration = " ".join(word.label for word in said), end - start if end <= cuts[-1] else None
-        piece = replace(clip, text=text, place=place, offset=clip.offset + start, duration=duration, phones=None)
-        pieces.append(replace(piece, boundaries=within(phones, start, end), word_boundaries=said))
-    return pieces
+        said = within(words, start, end)
+        chunk = replace(
+            clip,
+            text=" ".join(word.label for word in said),
+            place=f"{clip.place} at {start:.1f} s",
+            offset=clip.offset + start,
+            duration=end - start if end < np.inf else None,
+            phones=None,
+            boundaries=within(phones, start, end),
+            word_boundaries=said,
+        )
+        chunks.append(chunk)
+    return chunks
 
 
 def brings_own_phones(clips: Sequence[Clip]) -> bool:
-    """Whether most of a corpus has boundaries that the English lexicon cannot stand behind."""
+    """Whether most of a corpus has boundaries whose labels are not English phones, or that come without text."""
     own = [
         clip.boundaries and not (clip.text and {phone.label for phone in in_english(clip.boundaries)} <= English.phones)
         for clip in clips
@@ -74,7 +82,7 @@ def lexicon_of(clips: Sequence[Clip]) -> Lexicon:
     said: defaultdict[str, Counter[tuple[str, ...]]] = defaultdict(Counter)
     for word, phones in (pair for clip in clips for pair in _placed_words(clip)):
         said[word][phones] += 1
-    return Lexicon({word: [phones for phones, _ in ways.most_common()] for word, ways in said.items()})
+    return Lexicon({word: [phones for phones, _ in variants.most_common()] for word, variants in said.items()})
 
 
 def with_placed_words(clip: Clip) -> Clip:
@@ -97,8 +105,8 @@ def _placed_words(clip: Clip) -> list[tuple[str, tuple[str, ...]]]:
 
 
 def given_alignment(
-    clip: Clip, utterance: Utterance, unit_index: Mapping[str, int], n_frames: int
-) -> tuple[tuple[str, ...], Alignment]:
+    clip: Clip, utterance: TranscribedClip, unit_index: Mapping[str, int], n_frames: int
+) -> tuple[tuple[str, ...], UnitAlignment]:
     """The words that have phones, and the alignment. Raises CorpusError where the boundaries do not fit."""
     phones: Sequence[Interval] = clip.boundaries or ()
     if unknown := [phone.label for phone in phones if phone.label not in unit_index]:
@@ -120,13 +128,13 @@ def given_alignment(
     spoken, words = np.flatnonzero(units), np.full(len(units), -1)
     owners = _owners([units[at] for at in spoken], utterance, unit_index)
     heard, words[spoken] = np.unique(owners, return_inverse=True)
-    return tuple(utterance.words[word] for word in heard), Alignment(np.array(units), np.array(bounds), words)
+    return tuple(utterance.words[word] for word in heard), UnitAlignment(np.array(units), np.array(bounds), words)
 
 
-def _owners(units: Sequence[int], utterance: Utterance, unit_index: Mapping[str, int]) -> np.ndarray:
+def _owners(units: Sequence[int], utterance: TranscribedClip, unit_index: Mapping[str, int]) -> np.ndarray:
     """The word of each phone, by the cheapest edit from the words' commonest pronunciations."""
-    expected = [unit_index[phone] for ways in utterance.pronunciations for phone in ways[0]]
-    words = np.repeat(np.arange(len(utterance.words)), [len(ways[0]) for ways in utterance.pronunciations])
+    expected = [unit_index[phone] for variants in utterance.pronunciations for phone in variants[0]]
+    words = np.repeat(np.arange(len(utterance.words)), [len(variants[0]) for variants in utterance.pronunciations])
     owners = np.zeros(len(units), int)
     for edit in Levenshtein.opcodes(expected, units):
         at = np.arange(edit.src_start, edit.src_end) if edit.tag in ("equal", "replace") else max(edit.src_start - 1, 0)

@@ -12,7 +12,7 @@ from oasis._support.checks import check_choices
 from oasis.errors import UsageError
 from oasis.sources.classifiers.networks import Classifier, Perceptron, log_softmax
 from oasis.sources.classifiers.stages import Cascade, PairwiseMachines, RadialBasis
-from oasis.training.classifiers.perceptrons import Labelled, halved
+from oasis.training.classifiers.perceptrons import Labelled, as_half_precision
 from oasis.training.hmm.mixtures import fit_mixtures, with_priors
 
 _log = logging.getLogger(__name__)
@@ -22,7 +22,7 @@ _PROJECTIONS = ("PCA", "LinearDiscriminantAnalysis", "FastICA")
 _CLASSIFIERS = {**dict.fromkeys(_LINEAR), "MLPClassifier": ("activation", "relu"), "SVC": ("kernel", "rbf")}
 _TRANSFORMS = {**dict.fromkeys(_PROJECTIONS), "KernelPCA": ("kernel", "rbf"), "Nystroem": ("kernel", "rbf")}
 _MOST_EXAMPLES = {"SVC": 20_000, "NuSVC": 20_000, "KernelPCA": 3000}  # their cost grows with the square or faster
-_LEAST_CHANCE = 1e-6  # trees and neighbours give zeros, which would rule a unit out
+_LEAST_PROBABILITY = 1e-6  # trees and neighbours give zeros, which would rule a unit out
 
 Method = Literal["predict_proba", "decision_function", "predict", "transform"]
 
@@ -49,7 +49,7 @@ class Unsaved:
         if self.method == "predict":
             outputs = outputs[:, None] == self.estimator.classes_
         if self.method.startswith("predict"):
-            outputs = np.log(outputs + _LEAST_CHANCE)
+            outputs = np.log(outputs + _LEAST_PROBABILITY)
         return np.asarray(outputs, np.float32).reshape(len(features), -1)
 
 
@@ -64,10 +64,10 @@ def refuse_unsavable(classifier: Any = None, transform: Any = None) -> None:
             )
 
 
-def fit_classifier(estimator: Any, training: Labelled, aside: Labelled, n_classes: int, seed: int = 0) -> Classifier:
+def fit_classifier(estimator: Any, training: Labelled, held_out: Labelled, n_classes: int, seed: int = 0) -> Classifier:
     """Fit a copy to standardised features. Two classes give one output: their log odds.
 
-    aside: turns the margins of a classifier without probabilities, such as an SVM, into log odds.
+    held_out: turns the margins of a classifier without probabilities, such as an SVM, into log odds.
     """
     if isinstance(estimator, MixtureClassifier):
         return with_priors(fit_mixtures(*training, n_classes, estimator.gaussians), training.labels)
@@ -75,8 +75,8 @@ def fit_classifier(estimator: Any, training: Labelled, aside: Labelled, n_classe
     *body, head = _classifier_stages(fitted)
     body, tail = [standardise, *body], _into_all_classes(fitted.classes_, head, n_classes)
     if isinstance(head, PairwiseMachines) or not hasattr(fitted, "predict_proba"):
-        known = np.flatnonzero(np.isin(aside.labels, fitted.classes_))[:3000]
-        inputs, labels = Cascade(tuple(body)).logits(aside.features[known]), aside.labels[known]
+        known = np.flatnonzero(np.isin(held_out.labels, fitted.classes_))[:3000]
+        inputs, labels = Cascade(tuple(body)).logits(held_out.features[known]), held_out.labels[known]
         head = _calibrated(head, lambda scaled: _loss(Cascade((scaled, tail)).logits(inputs), labels))
     return Cascade((*body, head, tail))
 
@@ -147,23 +147,21 @@ def _classifier_stages(fitted: Any) -> list[Classifier]:
         return [Perceptron(tuple(fitted.coefs_), tuple(fitted.intercepts_))]
     sign = -1 if len(fitted.classes_) == 2 else 1  # scikit-learn turns LIBSVM's signs round for two classes
     weights = ((sign * array).astype(np.float32) for array in (fitted.dual_coef_, fitted.intercept_))
-    basis = RadialBasis(halved(fitted.support_vectors_), float(fitted._gamma))
+    basis = RadialBasis(as_half_precision(fitted.support_vectors_), float(fitted._gamma))
     return [basis, PairwiseMachines(tuple(fitted.n_support_.tolist()), *weights)]
 
 
 def _into_all_classes(seen: np.ndarray, head: Classifier, n_classes: int) -> Perceptron:
-    """A class without examples gets next to no chance."""
-    weight, bias = (
-        np.eye(n_classes)[seen],
-        np.where(np.isin(np.arange(n_classes), seen), 0.0, 3 * np.log(_LEAST_CHANCE)),
-    )
+    """A class without examples gets a probability near zero."""
+    weight = np.eye(n_classes)[seen]
+    bias = np.where(np.isin(np.arange(n_classes), seen), 0.0, 3 * np.log(_LEAST_PROBABILITY))
     if len(seen) == 2 and isinstance(head, Perceptron):
         weight = weight[1:]
     return _linear(np.diff(weight), np.diff(bias)) if n_classes == 2 else _linear(weight, bias)
 
 
 def _calibrated(head: Classifier, loss: Callable[[Classifier], float]) -> Classifier:
-    """Scale the margins by the one factor that fits the examples set aside best."""
+    """Temperature scaling: multiply the margins by the one factor that fits the held-out examples best."""
     from scipy.optimize import minimize_scalar
 
     def scaled(log_factor: float) -> Classifier:
@@ -179,7 +177,8 @@ def _calibrated(head: Classifier, loss: Callable[[Classifier], float]) -> Classi
 
 
 def _loss(logits: np.ndarray, labels: np.ndarray) -> float:
-    logits = np.hstack([0 * logits, logits]) if logits.shape[1] == 1 else logits
+    if logits.shape[1] == 1:  # log odds
+        logits = np.hstack([np.zeros_like(logits), logits])
     return float(-log_softmax(logits)[np.arange(len(labels)), labels].sum())
 
 

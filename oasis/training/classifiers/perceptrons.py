@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Sequence
+from math import ceil
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -23,22 +24,22 @@ class Labelled(NamedTuple):
 def fit_perceptron(
     name: str,
     training: Labelled | Sequence[Labelled],
-    aside: Labelled,
+    held_out: Labelled,
     hidden: int,
     n_classes: int,
     workspace: Workspace,
     seed: int,
 ) -> Perceptron:
-    """Minimum cross-entropy, stopped early by the examples set aside. Two classes give one output: their log odds.
+    """Minimum cross-entropy, with early stopping on the held-out examples. Two classes give one output: their log odds.
 
     training: may be shards, each a random sample. Only one at a time is looked at.
     """
     shards = [training] if isinstance(training, Labelled) else training
-    arrays = workspace.given(hidden, seed).once(name, lambda: _fit(name, shards, aside, hidden, n_classes, seed))
+    arrays = workspace.given(hidden, seed).once(name, lambda: _fit(name, shards, held_out, hidden, n_classes, seed))
     return Perceptron((arrays["hidden"], arrays["output"]), (arrays["hidden_bias"], arrays["output_bias"]))
 
 
-def _fit(name: str, shards: Sequence[Labelled], aside: Labelled, hidden: int, n_classes: int, seed: int) -> Arrays:
+def _fit(name: str, shards: Sequence[Labelled], held_out: Labelled, hidden: int, n_classes: int, seed: int) -> Arrays:
     from sklearn.neural_network import MLPClassifier
 
     size, mean, spread = _moments(shards)
@@ -46,12 +47,12 @@ def _fit(name: str, shards: Sequence[Labelled], aside: Labelled, hidden: int, n_
     classifier = MLPClassifier((hidden,), learning_rate_init=2e-3, alpha=1e-3, random_state=np.random.RandomState(seed))
     best, least_loss, stalls = None, np.inf, 0
     for _ in progress(range(_MOST_EPOCHS), f"Training the {name} classifier", _MOST_EPOCHS):
-        for _ in range(min(-(-_LEAST_UPDATES * 256 // size), 20)):
+        for _ in range(min(ceil(_LEAST_UPDATES * 256 / size), 20)):
             for features, labels in shards:
                 classifier.set_params(batch_size=min(batch, len(labels)))
                 classifier.partial_fit((features - mean) / spread, labels, classes=np.arange(n_classes))
         network = as_perceptron(classifier, mean, spread)
-        loss = _cross_entropy(network, aside)
+        loss = _cross_entropy(network, held_out)
         if loss > 0.995 * least_loss:
             batch, stalls = 3 * batch, stalls + 1  # larger batches steady it as a lower rate would
         if loss < least_loss:
@@ -59,7 +60,7 @@ def _fit(name: str, shards: Sequence[Labelled], aside: Labelled, hidden: int, n_
         if stalls == _STALLS:
             break
     assert best is not None, "the features are finite, so the first loss is"
-    _log.info("The %s classifier has a cross-entropy of %.3f on the speakers set aside", name, least_loss)
+    _log.info("The %s classifier has a cross-entropy of %.3f on the held-out speakers", name, least_loss)
     return {
         "hidden": best.weights[0],
         "output": best.weights[1],
@@ -80,12 +81,15 @@ def _moments(shards: Sequence[Labelled]) -> tuple[int, np.ndarray, np.ndarray]:
 
 def as_perceptron(classifier: Any, mean: np.ndarray, spread: np.ndarray) -> Perceptron:
     """A fitted MLPClassifier, with the standardisation of its inputs folded into the first layer."""
-    weights = [halved(classifier.coefs_[0] / spread[:, None]), *map(halved, classifier.coefs_[1:])]
+    weights = [
+        as_half_precision(classifier.coefs_[0] / spread[:, None]),
+        *map(as_half_precision, classifier.coefs_[1:]),
+    ]
     biases = [classifier.intercepts_[0] - mean @ weights[0], *classifier.intercepts_[1:]]
     return Perceptron(tuple(weights), tuple(bias.astype(np.float32) for bias in biases))
 
 
-def halved(weights: np.ndarray) -> np.ndarray:
+def as_half_precision(weights: np.ndarray) -> np.ndarray:
     """Round to half precision, in which the model then stores them."""
     return weights.astype(np.float16).astype(np.float32)
 

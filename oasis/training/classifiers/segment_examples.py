@@ -12,7 +12,7 @@ from oasis.features.streaming import RATE, FrontEnd
 from oasis.training.classifiers.anti_phones import anti_phones
 from oasis.training.classifiers.perceptrons import Labelled
 from oasis.training.data.recordings import Degrader
-from oasis.training.data.records import Aligned, Alignment, TrainingData, on_grid
+from oasis.training.data.records import AlignedClip, TrainingData, UnitAlignment, on_grid
 from oasis.training.data.shards import Shards, in_shards
 from oasis.training.workspace import Arrays
 
@@ -27,7 +27,7 @@ def features_of(features: SegmentFeatures, frames: np.ndarray, spans: np.ndarray
 
 def segment_examples(
     data: TrainingData,
-    utterances: Sequence[Aligned],
+    utterances: Sequence[AlignedClip],
     front_end: FrontEnd,
     features: tuple[SegmentFeatures, SegmentFeatures],
     longest: int,
@@ -36,13 +36,13 @@ def segment_examples(
     degrade = Degrader(data)
     n_phones = sum(len(utterance.alignment.units) for utterance in utterances)
     share = min(1, _ANTI_PHONE_EXAMPLES / (1 + _ANTI_PHONES_FOR_EACH) / n_phones)
-    shards = Shards("segments", data.jobs)
+    shards = Shards("segment-examples", data.jobs)
     for number, shard in enumerate(in_shards(utterances)):
         place = data.workspace.given([utterance.clip for utterance in shard], front_end, features, longest, share)
         clips = [(data.clips[each.clip], each.alignment, (data.seed, each.clip, number)) for each in shard]
         shards.add(place, partial(_describe, clips, front_end, features, longest, share, degrade))
     shards.store("Describing segments")
-    return _StoredExamples(shards, "phones", "units"), _StoredExamples(shards, "likeness", "is_phone")
+    return _StoredExamples(shards, "phones", "units"), _StoredExamples(shards, "anti_phone", "is_phone")
 
 
 def joined(shards: Sequence[Labelled]) -> Labelled:
@@ -62,7 +62,7 @@ class _StoredExamples(Sequence[Labelled]):
 
 
 def _describe(
-    clips: Sequence[tuple[Clip, Alignment, Any]],
+    clips: Sequence[tuple[Clip, UnitAlignment, Any]],
     front_end: FrontEnd,
     features: tuple[SegmentFeatures, SegmentFeatures],
     longest: int,
@@ -84,10 +84,10 @@ def _describe(
         false = false[~is_pause]
         both, is_phone = np.vstack([true, false]), np.arange(len(true) + len(false)) < len(true)
         kept = rng.random(len(both)) < share
-        phones, likeness = features_of(features[0], frames, true), features_of(features[1], frames, both[kept])
+        phones, anti_phone = features_of(features[0], frames, true), features_of(features[1], frames, both[kept])
         labels = np.append(units[units > 0][fits], np.zeros(len(pieces), int))
-        rows.append((phones.astype(np.float16), labels, likeness.astype(np.float16), is_phone[kept].astype(int)))
-    names = ("phones", "units", "likeness", "is_phone")
+        rows.append((phones.astype(np.float16), labels, anti_phone.astype(np.float16), is_phone[kept].astype(int)))
+    names = ("phones", "units", "anti_phone", "is_phone")
     return dict(zip(names, map(np.concatenate, zip(*rows, strict=True)), strict=True))
 
 
@@ -96,5 +96,7 @@ def _pieces_of(pauses: np.ndarray, longest: int, rng: np.random.Generator) -> np
     pieces = []
     for start, end in pauses.tolist():
         while start < end:
-            pieces.append((start, start := min(end, start + int(rng.integers(2, longest + 1)))))
+            stop = min(end, start + int(rng.integers(2, longest + 1)))
+            pieces.append((start, stop))
+            start = stop
     return np.array(pieces, np.int64).reshape(-1, 2)

@@ -1,4 +1,4 @@
-"""Gives stored mel spectra other voices, rooms, noises and microphones."""
+"""Data augmentation on stored mel spectra: other voices, reverberation, noise and microphones."""
 
 from collections.abc import Sequence
 
@@ -31,12 +31,12 @@ class Augmenter:
         if rng.random() < 0.35:
             power = self._reverberate(power, rng)
         for _ in range(rng.choice(3, p=(0.35, 0.45, 0.2))):
-            noise, least_ratio = self._noise(len(power), rng)
-            ratio = np.exp(_NATS_IN_A_DECIBEL * rng.uniform(least_ratio, 30))
-            power = power + noise * np.float32(level / ratio / self._loudness(noise))
+            noise, least_snr = self._noise(len(power), rng)
+            snr = np.exp(_NATS_IN_A_DECIBEL * rng.uniform(least_snr, 30))
+            power = power + noise * np.float32(level / snr / self._loudness(noise))
         power = power * _colour(rng, 0.7) * _band_limits(rng)
         hiss = level * np.exp(-_NATS_IN_A_DECIBEL * rng.uniform(35, 110)) / self._loudness(self._white_shape)
-        return power + np.float32(hiss) * self._stretch_of(self._white, len(power), rng) + np.float32(POWER_FLOOR)
+        return power + np.float32(hiss) * self._chunk_of(self._white, len(power), rng) + np.float32(POWER_FLOOR)
 
     def level(self, power: np.ndarray) -> float:
         return float(self._loudness(power))
@@ -45,7 +45,7 @@ class Augmenter:
         """Mean power with the pre-emphasis half undone, which is near to how loud it sounds."""
         return (power @ self._white_shape**-0.5).mean() + 1e-20
 
-    def _stretch_of(self, rows: np.ndarray, n_frames: int, rng: np.random.Generator) -> np.ndarray:
+    def _chunk_of(self, rows: np.ndarray, n_frames: int, rng: np.random.Generator) -> np.ndarray:
         return rows[(rng.integers(len(rows)) + np.arange(n_frames)) % len(rows)]
 
     def _recorded(self, clips: Sequence[int], n_frames: int, rng: np.random.Generator) -> np.ndarray:
@@ -67,7 +67,7 @@ class Augmenter:
         if kind < 0.75:
             return self._clatter(n_frames, rng), 0
         tilt = self._white_shape ** -np.float32(rng.uniform(0, 1.3))
-        return self._stretch_of(self._white, n_frames, rng) * tilt * _colour(rng, 1.0), 0
+        return self._chunk_of(self._white, n_frames, rng) * tilt * _colour(rng, 1.0), 0
 
     def _clatter(self, n_frames: int, rng: np.random.Generator) -> np.ndarray:
         """Knocks and clinks: sudden sounds that ring in a few bands and die away."""
@@ -76,17 +76,17 @@ class Augmenter:
         envelopes = np.exp(-np.minimum(np.abs(since) * np.where(since < 0, 3, rng.uniform(0.1, 1.2, count)), 30))
         shapes = rng.normal(0, 1.5, (count, 8)) @ _RIPPLES + rng.normal(0, 1, (count, MEL_BANDS))
         shapes += rng.normal(0, 1.5, (count, 1)) + rng.uniform(-0.1, 0.15) * _BANDS
-        return (envelopes @ np.exp(shapes)).astype(np.float32) * self._stretch_of(self._flutter, n_frames, rng)
+        return (envelopes @ np.exp(shapes)).astype(np.float32) * self._chunk_of(self._flutter, n_frames, rng)
 
     def _reverberate(self, power: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-        decay = 10 ** (-6 * 0.01 / rng.uniform(0.15, 0.8))  # from the seconds that 60 dB take
+        decay = 10 ** (-6 * 0.01 / rng.uniform(0.15, 0.8))  # for each hop, from an RT60 in seconds
         tail = lfilter([0, 1 - decay], [1, -decay], power, axis=0).astype(np.float32)
         strength = np.exp(_NATS_IN_A_DECIBEL * rng.uniform(-15, 3) - rng.uniform(0, 0.03) * _BANDS, dtype=np.float32)
-        return power + tail * strength * self._stretch_of(self._flutter, len(power), rng)
+        return power + tail * strength * self._chunk_of(self._flutter, len(power), rng)
 
 
 def _warp(power: np.ndarray, stretch: float, shift: float) -> np.ndarray:
-    """Move the bands, as a longer or shorter vocal tract does."""
+    """Vocal tract length perturbation: move the bands, as a longer or shorter tract does."""
     source = np.clip(_BANDS + 2 * stretch * np.minimum(_BANDS, 16) + shift, 0, MEL_BANDS - 1)
     blend = np.maximum(0, 1 - np.abs(_BANDS[:, None] - source)).astype(np.float32)
     return np.exp(np.log(power + np.float32(POWER_FLOOR)) @ blend)

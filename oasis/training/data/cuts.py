@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from oasis.training.data.records import Aligned
+from oasis.training.data.records import AlignedClip
 from oasis.training.data.spectra import Spectra
 
+CONTINUED = -1  # the unit of a piece that goes on with the one before
 _CORPUS_BALANCE = 0.65  # a corpus is drawn by its speech to this power, so that small ones are heard
 _REPEAT_DAMPING = 0.25
 _TRIMMED_SHARE = 0.15
@@ -19,7 +20,7 @@ _SHORTEST_LONE_WORD = 22  # frames; shorter words are unstressed and sound nothi
 
 @dataclass(frozen=True)
 class Piece:
-    """One segment of an excerpt: where its sound comes from, and how long it is to last."""
+    """One segment of a cut: where its sound comes from, and how long it is to last."""
 
     unit: int
     first: float  # frames of the clip
@@ -29,7 +30,7 @@ class Piece:
 
 
 @dataclass(frozen=True)
-class Excerpt:
+class Cut:
     clip: int
     pieces: Sequence[Piece]
     words: tuple[str, ...]
@@ -53,19 +54,19 @@ class Excerpt:
         return np.exp(log_power + gain[at].astype(np.float32)[:, None]), units.astype(int), bounds
 
 
-class Excerpts:
-    """Draws excerpts at random from a set of utterances."""
+class CutSampler:
+    """Draws cuts at random from a set of utterances."""
 
-    def __init__(self, utterances: Sequence[Aligned], spectra: Spectra) -> None:
+    def __init__(self, utterances: Sequence[AlignedClip], spectra: Spectra) -> None:
         self._utterances, self._spectra = utterances, spectra
         corpus = np.array([utterance.corpus for utterance in utterances])
         speech = np.array([np.diff(u.alignment.bounds)[u.alignment.units > 0].sum() for u in utterances], float)
-        # A short clip gives a short excerpt, so it is drawn more often than its length alone would have it.
+        # A short clip gives a short cut, so it is drawn more often than its length alone would have it.
         draws = speech / np.minimum(speech, 220) * np.bincount(corpus, speech)[corpus] ** (_CORPUS_BALANCE - 1)
         # A text that many speakers repeat would be learned by heart, and then heard in every word that is near it.
         repeats = Counter(utterance.words for utterance in utterances)
         draws *= np.array([repeats[utterance.words] for utterance in utterances]) ** -_REPEAT_DAMPING
-        self._phrase_odds = np.cumsum(draws / draws.sum())
+        self._phrase_cdf = np.cumsum(draws / draws.sum())
 
         frequency = Counter(word for utterance in utterances for word in utterance.words)
         self._lone_words, odds, edges = [], [], []
@@ -83,11 +84,11 @@ class Excerpts:
         shares = np.array(odds)
         for edge, damping in zip(np.array(edges).T, (0.4, 0.7), strict=True):
             shares *= np.bincount(edge, shares)[edge] ** -damping
-        self._word_odds = np.cumsum(shares) / shares.sum()
+        self._word_cdf = np.cumsum(shares) / shares.sum()
 
-    def phrase(self, rng: np.random.Generator, most_words: int | None = None) -> Excerpt:
+    def phrase(self, rng: np.random.Generator, most_words: int | None = None) -> Cut:
         """Consecutive words, lasting up to five seconds."""
-        utterance = self._utterances[_draw(self._phrase_odds, rng)]
+        utterance = self._utterances[_draw(self._phrase_cdf, rng)]
         words, bounds = utterance.alignment.words, utterance.alignment.bounds
         ends = np.zeros(len(utterance.words) + 1, int)
         ends[words + 1] = bounds[1:]
@@ -100,9 +101,9 @@ class Excerpts:
         pieces = _spoken(utterance, first, last, np.exp(rng.normal(0.02, 0.12)), rng)
         return self._framed(utterance, pieces, utterance.words[first : last + 1], rng)
 
-    def lone_words(self, rng: np.random.Generator, count: int) -> Excerpt:
+    def lone_words(self, rng: np.random.Generator, count: int) -> Cut:
         """A stressed word, slowed as it would be when said alone, and others of its clip after it."""
-        index, word = self._lone_words[_draw(self._word_odds, rng)]
+        index, word = self._lone_words[_draw(self._word_cdf, rng)]
         utterance = self._utterances[index]
         chosen = [word, *rng.integers(len(utterance.words), size=count - 1).tolist()]
         slowest = 1.15 if len(utterance.words) == 1 else 1.6
@@ -116,27 +117,24 @@ class Excerpts:
             pieces += spoken
         return self._framed(utterance, pieces, tuple(utterance.words[word] for word in chosen), rng)
 
-    def pause(self, rng: np.random.Generator) -> Excerpt:
+    def pause(self, rng: np.random.Generator) -> Cut:
         """A speaker's room, with nothing said."""
-        utterance = self._utterances[_draw(self._phrase_odds, rng)]
-        return Excerpt(utterance.clip, _pause(utterance, rng.uniform(60, 300), rng), ())
+        utterance = self._utterances[_draw(self._phrase_cdf, rng)]
+        return Cut(utterance.clip, _pause(utterance, rng.uniform(60, 300), rng), ())
 
     def _framed(
-        self, utterance: Aligned, pieces: list[Piece], words: tuple[str, ...], rng: np.random.Generator
-    ) -> Excerpt:
+        self, utterance: AlignedClip, pieces: list[Piece], words: tuple[str, ...], rng: np.random.Generator
+    ) -> Cut:
         if rng.random() < _TRIMMED_SHARE * (2 if len(words) == 1 else 1):
-            return Excerpt(utterance.clip, _trimmed(pieces, self._spectra, utterance.clip, rng), words)
-        return Excerpt(utterance.clip, _set_in_silence(utterance, pieces, rng), words)
-
-
-CONTINUED = -1  # the unit of a piece that goes on with the one before
+            return Cut(utterance.clip, _trimmed(pieces, self._spectra, utterance.clip, rng), words)
+        return Cut(utterance.clip, _set_in_silence(utterance, pieces, rng), words)
 
 
 def _draw(cumulative: np.ndarray, rng: np.random.Generator) -> int:
     return min(int(np.searchsorted(cumulative, rng.random())), len(cumulative) - 1)
 
 
-def _spoken(utterance: Aligned, first: int, last: int, stretch: float, rng: np.random.Generator) -> list[Piece]:
+def _spoken(utterance: AlignedClip, first: int, last: int, stretch: float, rng: np.random.Generator) -> list[Piece]:
     alignment = utterance.alignment
     inside = np.flatnonzero((alignment.words >= first) & (alignment.words <= last))
     units = alignment.units[inside[0] : inside[-1] + 1]
@@ -151,13 +149,14 @@ def _fading(piece: Piece, rng: np.random.Generator) -> list[Piece]:
     length, fall = min(piece.length * rng.uniform(1, 1.6), 46), rng.uniform(0, 3)
     if rng.random() < 0.5:
         length = max(length, min(3 * piece.length, rng.uniform(12, 32)))
-    cuts = np.linspace(piece.first, piece.stop, 6)
+    edges = np.linspace(piece.first, piece.stop, 6)
     return [
-        Piece(CONTINUED if k else piece.unit, cuts[k], cuts[k + 1], length / 5, -fall * (k / 4) ** 2) for k in range(5)
+        Piece(CONTINUED if k else piece.unit, edges[k], edges[k + 1], length / 5, -fall * (k / 4) ** 2)
+        for k in range(5)
     ]
 
 
-def _pause(utterance: Aligned, length: float, rng: np.random.Generator) -> list[Piece]:
+def _pause(utterance: AlignedClip, length: float, rng: np.random.Generator) -> list[Piece]:
     """Silence from the clip's own pauses, played forwards and backwards until it is long enough."""
     bounds, pauses = utterance.alignment.bounds, np.flatnonzero(utterance.alignment.units == 0)
     pauses = pauses[bounds[pauses + 1] - bounds[pauses] >= 12]
@@ -174,10 +173,11 @@ def _pause(utterance: Aligned, length: float, rng: np.random.Generator) -> list[
 
 
 def _trimmed(pieces: list[Piece], spectra: Spectra, clip: int, rng: np.random.Generator) -> list[Piece]:
-    """Cut as a level detector does. It takes weak sounds off both ends, and each of those keeps one step."""
+    """Trim as an energy-based endpointer does. It takes weak sounds off both ends, and each of those keeps one step."""
     phones: list[list[Piece]] = []
     for piece in pieces:
-        phones += [] if piece.unit == CONTINUED else [[]]
+        if piece.unit != CONTINUED:
+            phones.append([])
         phones[-1].append(piece)
     middles = np.array([int(phone[0].first + phone[-1].stop) // 2 for phone in phones])
     levels = np.log(np.exp(spectra.rows(clip, middles)[:, :_VOICE_BANDS]).sum(axis=1))
@@ -186,8 +186,11 @@ def _trimmed(pieces: list[Piece], spectra: Spectra, clip: int, rng: np.random.Ge
     if is_weak[0] and rng.random() < 0.7:
         phones[0] = [Piece(head.unit, head.stop - rng.uniform(0, 2), head.stop + 1, _ONE_STEP)]
     else:
-        cut = rng.uniform(0, 0.6) * (rng.random() < 0.5)
-        phones[0][0] = replace(head, first=head.first + cut * (head.stop - head.first), length=head.length * (1 - cut))
+        lost_share = rng.uniform(0, 0.6)
+        if rng.random() >= 0.5:
+            lost_share = 0.0
+        first = head.first + lost_share * (head.stop - head.first)
+        phones[0][0] = replace(head, first=first, length=head.length * (1 - lost_share))
     lost = int(is_weak[-1]) + int(len(phones) > 2 and is_weak[-2:].all())
     if lost and rng.random() < 0.5:
         edge = phones[-lost][0].first
@@ -197,7 +200,7 @@ def _trimmed(pieces: list[Piece], spectra: Spectra, clip: int, rng: np.random.Ge
     return [piece for phone in phones for piece in phone]
 
 
-def _set_in_silence(utterance: Aligned, pieces: list[Piece], rng: np.random.Generator) -> list[Piece]:
+def _set_in_silence(utterance: AlignedClip, pieces: list[Piece], rng: np.random.Generator) -> list[Piece]:
     """Put silence around the pieces, their own where they have it."""
     units, bounds = utterance.alignment.units, utterance.alignment.bounds
     before, after = np.minimum(rng.exponential((22, 16)) + 1, 110)

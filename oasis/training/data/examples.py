@@ -6,35 +6,35 @@ from dataclasses import dataclass
 import numpy as np
 
 from oasis.training.data.augmentation import Augmenter
-from oasis.training.data.cuts import CONTINUED, Excerpt, Excerpts
-from oasis.training.data.records import Aligned, TrainingData
+from oasis.training.data.cuts import CONTINUED, Cut, CutSampler
+from oasis.training.data.records import AlignedClip, TrainingData
 
 _SHORTEST_PAUSE = 5  # frames; less is the closure of a stop
 
 
 @dataclass(frozen=True)
-class Example:
+class AugmentedExample:
     power: np.ndarray  # (n_frames, MEL_BANDS), 10 ms apart
     units: np.ndarray  # (n_segments,)
     bounds: np.ndarray  # (n_segments + 1,), in frames and not rounded
 
 
-class Examples:
-    def __init__(self, data: TrainingData, utterances: Sequence[Aligned]) -> None:
+class ExampleSampler:
+    def __init__(self, data: TrainingData, utterances: Sequence[AlignedClip]) -> None:
         self._spectra = data.spectra
-        self._excerpts = Excerpts(utterances, data.spectra)
+        self._cuts = CutSampler(utterances, data.spectra)
         self._augment = Augmenter(data.spectra, data.noise, [utterance.clip for utterance in utterances])
 
-    def draw(self, rng: np.random.Generator) -> Excerpt:
+    def draw(self, rng: np.random.Generator) -> Cut:
         kind = rng.random()
         if kind < 0.52:
-            return self._excerpts.phrase(rng)
+            return self._cuts.phrase(rng)
         if kind < 0.98:
-            return self._excerpts.lone_words(rng, 1 if kind < 0.9 else int(rng.integers(2, 5)))
-        return self._excerpts.pause(rng)
+            return self._cuts.lone_words(rng, 1 if kind < 0.9 else int(rng.integers(2, 5)))
+        return self._cuts.pause(rng)
 
-    def render(self, excerpt: Excerpt, n_frames: int, rng: np.random.Generator) -> Example:
-        power, units, bounds = excerpt.render(self._spectra, n_frames)
+    def render(self, cut: Cut, n_frames: int, rng: np.random.Generator) -> AugmentedExample:
+        power, units, bounds = cut.render(self._spectra, n_frames)
         goes_on = (units == CONTINUED) | ((units == 0) & np.append(False, units[:-1] == 0))
         units, bounds = units[~goes_on], np.append(bounds[:-1][~goes_on], n_frames)
         brief = np.flatnonzero((units == 0) & (np.diff(bounds) < _SHORTEST_PAUSE))
@@ -50,4 +50,4 @@ class Examples:
                 power[: int(bounds[1] * rng.random())] = 1e-10
             if units[-1] == 0:
                 power[n_frames - int((n_frames - bounds[-2]) * rng.random()) :] = 1e-10
-        return Example(power, units, bounds)
+        return AugmentedExample(power, units, bounds)

@@ -8,7 +8,7 @@ import numpy as np
 from oasis.corpus import Clip
 from oasis.features.streaming import RATE, FrontEnd
 from oasis.training.data.recordings import Degrader
-from oasis.training.data.records import Aligned, TrainingData
+from oasis.training.data.records import AlignedClip, TrainingData
 from oasis.training.data.shards import Shards, in_shards
 from oasis.training.workspace import Arrays
 
@@ -17,7 +17,7 @@ class StoredFrames:
     """Gives each utterance with its frames, as often as it is gone through."""
 
     def __init__(
-        self, data: TrainingData, utterances: Sequence[Aligned], front_end: FrontEnd, degraded: bool = True
+        self, data: TrainingData, utterances: Sequence[AlignedClip], front_end: FrontEnd, degraded: bool = True
     ) -> None:
         """degraded: add noise to some clips and narrow some to the telephone band, as every recipe does."""
         degrade = Degrader(data) if degraded else None
@@ -28,7 +28,7 @@ class StoredFrames:
             self._shards.add(place, partial(_frames_of, clips, front_end, degrade))
         self._shards.store("Computing frames")
 
-    def __iter__(self) -> Iterator[tuple[Aligned, np.ndarray]]:
+    def __iter__(self) -> Iterator[tuple[AlignedClip, np.ndarray]]:
         for index, utterances in enumerate(self._utterances):
             rows, ends = self._shards.read(index, "frames", "ends")
             for utterance, frames in zip(utterances, np.split(rows, ends[:-1]), strict=True):

@@ -1,4 +1,4 @@
-"""Real audio for the recipes and for practice: drawn evenly from the corpora, and now and then made worse."""
+"""Real audio for the recipes and for simulated trials: drawn evenly from the corpora, and sometimes degraded."""
 
 from collections.abc import Sequence
 
@@ -6,13 +6,15 @@ import numpy as np
 import soxr
 
 from oasis.features.streaming import RATE
-from oasis.training.data.records import Aligned, TrainingData
+from oasis.training.data.records import AlignedClip, TrainingData
 
 _TELEPHONE_SHARE, _NOISY_SHARE = 1 / 3, 0.3
 _NOISES_KEPT = 60
 
 
-def balanced(utterances: Sequence[Aligned], hours: float, rng: np.random.Generator, passes: int = 1) -> list[Aligned]:
+def balanced(
+    utterances: Sequence[AlignedClip], hours: float, rng: np.random.Generator, passes: int = 1
+) -> list[AlignedClip]:
     """At most `hours` in random order. Each corpus gets an equal share; what a small one leaves goes to the rest.
 
     passes: how often a small corpus may be gone through to fill its share.

@@ -12,7 +12,7 @@ from oasis.training.workspace import Workspace
 
 
 @dataclass(frozen=True)
-class Alignment:
+class UnitAlignment:
     """Where an utterance's units lie, in frames of 10 ms."""
 
     units: np.ndarray  # (n_segments,); 0 is silence
@@ -21,12 +21,12 @@ class Alignment:
 
 
 @dataclass(frozen=True)
-class Aligned:
+class AlignedClip:
     clip: int  # index into `TrainingData.clips` and `.spectra`
     corpus: int  # which manifest or folder it came from
     speaker: str
     words: tuple[str, ...]
-    alignment: Alignment
+    alignment: UnitAlignment
 
 
 @dataclass(frozen=True)
@@ -35,8 +35,8 @@ class TrainingData:
     spectra: Spectra
     units: tuple[str, ...]  # silence first
     lexicon: Lexicon
-    training: Sequence[Aligned]
-    held_out: Sequence[Aligned]  # other speakers, for early stopping, tuning and calibration
+    training: Sequence[AlignedClip]
+    held_out: Sequence[AlignedClip]  # other speakers, for early stopping, tuning and calibration
     noise: Sequence[int]  # clips without speech
     left_out: dict[int, str]
     workspace: Workspace
@@ -44,7 +44,7 @@ class TrainingData:
     jobs: int
 
 
-def on_grid(alignment: Alignment, step: float, n_frames: int) -> tuple[np.ndarray, np.ndarray]:
+def on_grid(alignment: UnitAlignment, step: float, n_frames: int) -> tuple[np.ndarray, np.ndarray]:
     """An alignment's spans (n_segments, 2) in frames of `step` seconds, and their units. Empty ones are dropped."""
     bounds = np.minimum(np.rint(alignment.bounds * 0.01 / step).astype(np.int64), n_frames)
     lasting = np.diff(bounds) > 0

@@ -19,8 +19,8 @@ Pronunciations = tuple[tuple[str, ...], ...]
 
 
 @dataclass(frozen=True)
-class Utterance:
-    """A clip with the ways to say each of its words."""
+class TranscribedClip:
+    """A clip with the pronunciations of each of its words."""
 
     clip: int  # index into the corpus and its spectra
     words: tuple[str, ...]
@@ -29,18 +29,18 @@ class Utterance:
 
 def sort_clips(
     clips: Sequence[Clip], spectra: Spectra, lexicon: Lexicon
-) -> tuple[list[Utterance], list[int], dict[int, str]]:
+) -> tuple[list[TranscribedClip], list[int], dict[int, str]]:
     """Returns the utterances, the clips of noise, and why each other clip is left out."""
     utterances, noise, left_out = [], [], {}
     with suppress(LexiconError):  # guessing is quicker in bulk; a word that fails is reported with its clip
         lexicon.pronounce_all(sorted({word for clip in clips for word in (clip.text or "").split()}))
     for index, clip in enumerate(clips):
         try:
-            spoken = [(word, ways) for word in (clip.text or "").split() if (ways := lexicon.pronounce(word))]
+            spoken = [(word, variants) for word in (clip.text or "").split() if (variants := lexicon.pronounce(word))]
         except LexiconError as error:
             left_out[index] = str(error)
             continue
-        shortest = STATES * sum(min(map(len, ways)) for _, ways in spoken)
+        shortest = STATES * sum(min(map(len, variants)) for _, variants in spoken)
         if spectra.faults[index]:
             left_out[index] = spectra.faults[index]
         elif clip.text is None:
@@ -54,5 +54,6 @@ def sort_clips(
         elif np.ptp(spectra[index]) < 1:
             left_out[index] = "it is silent, but has a transcript"
         else:
-            utterances.append(Utterance(index, *map(tuple, zip(*spoken, strict=True))))
+            words, pronunciations = zip(*spoken, strict=True)
+            utterances.append(TranscribedClip(index, words, pronunciations))
     return utterances, noise, left_out

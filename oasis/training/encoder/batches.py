@@ -1,4 +1,4 @@
-"""Groups examples of nearly equal length, stretches them to exactly equal length, and lays them on the 20 ms grid."""
+"""Buckets examples by length, time-stretches each bucket to one length, and lays them on the 20 ms grid."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -6,10 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from oasis.features.encoder import Encoder
-from oasis.training.data.examples import Example, Examples
+from oasis.training.data.examples import AugmentedExample, ExampleSampler
 
 _POOL = 384  # examples sorted together
 _BATCH_FRAMES = 2400
+_GRAINS = (64, 4), (160, 8), (np.inf, 16)  # frames: a length under the first is rounded to a multiple of the second
 
 
 @dataclass(frozen=True)
@@ -23,36 +24,37 @@ class Batch:
         return self.views.shape[1] // 2
 
 
-def batches(examples: Examples, front_end: Encoder, rng: np.random.Generator) -> Iterator[Batch]:
+def batches(examples: ExampleSampler, front_end: Encoder, rng: np.random.Generator) -> Iterator[Batch]:
     """One pool's worth, in random order."""
-    excerpts = sorted((examples.draw(rng) for _ in range(_POOL)), key=lambda excerpt: excerpt.length)
-    groups = [[excerpts[0]]]
-    for excerpt in excerpts[1:]:
+    cuts = sorted((examples.draw(rng) for _ in range(_POOL)), key=lambda cut: cut.length)
+    groups = [[cuts[0]]]
+    for cut in cuts[1:]:
         group = groups[-1]
-        if excerpt.length * len(group) > _BATCH_FRAMES or excerpt.length > 1.35 * group[0].length:
-            groups.append([excerpt])
+        if cut.length * len(group) > _BATCH_FRAMES or cut.length > 1.35 * group[0].length:
+            groups.append([cut])
         else:
-            group.append(excerpt)
+            group.append(cut)
     for index in rng.permutation(len(groups)):
         # Rounding to few lengths lets PyTorch reuse its compiled convolutions.
-        length = np.mean([excerpt.length for excerpt in groups[index]])
-        grain = 4 if length < 64 else 8 if length < 160 else 16
+        length = np.mean([cut.length for cut in groups[index]])
+        grain = next(grain for longest, grain in _GRAINS if length < longest)
         n_frames = grain * max(2, round(length / grain))
-        rendered = [examples.render(excerpt, n_frames, rng) for excerpt in groups[index]]
+        rendered = [examples.render(cut, n_frames, rng) for cut in groups[index]]
         views = np.stack(
             [_masked(front_end.begin_normalising().push(example.power, True), rng) for example in rendered]
         )
-        yield Batch(views, *map(list, zip(*map(_on_grid, rendered), strict=True)))
+        labels = [_on_grid(example) for example in rendered]
+        yield Batch(views, [units for units, _ in labels], [bounds for _, bounds in labels])
 
 
-def _on_grid(example: Example) -> tuple[np.ndarray, np.ndarray]:
+def _on_grid(example: AugmentedExample) -> tuple[np.ndarray, np.ndarray]:
     bounds = np.round(example.bounds / 2).astype(np.int64)
     lasting = np.diff(bounds) > 0
     return example.units[lasting], np.append(bounds[:-1][lasting], bounds[-1])
 
 
 def _masked(views: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    """Hide a few bands, so that no phone rests on one cue."""
+    """SpecAugment's frequency masking, so that no phone rests on one cue."""
     if rng.random() < 0.4:
         low = rng.integers(views.shape[1])
         views[:, low : low + rng.integers(1, 7)] = 0

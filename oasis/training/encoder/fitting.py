@@ -10,7 +10,7 @@ import torch
 
 from oasis._support.files import replacing
 from oasis._support.progress import progress
-from oasis.training.data.examples import Examples
+from oasis.training.data.examples import ExampleSampler
 from oasis.training.data.records import TrainingData
 from oasis.training.encoder.architecture import Architecture
 from oasis.training.encoder.batches import batches
@@ -26,11 +26,11 @@ _LEARNING_RATE = 3e-3
 _ADAPTING_RATE = 2e-4  # low, so that the sounds which a few recordings lack are not forgotten
 _WEIGHT_DECAY = 0.06
 _UPDATE_STEPS = 4500  # 90 seconds of audio
-_PATHS_FROM = 0.3  # share of the training after which whole paths are trained too
+_MMI_FROM = 0.3  # share of the training after which sequence training joins in
 _DECAY_FROM = 0.4
 _SECONDS_BETWEEN_CHECKPOINTS = 60
 _SOURCE_WEIGHTS = {"frames": 1.0, "neighbours": 0.15, "phone": 1.5, "anti-phone": 1.0}
-_PATH_WEIGHTS = {"frames": 0.5, "neighbours": 0.05, "phone": 0.75, "anti-phone": 0.5, "paths": 2.5}
+_MMI_WEIGHTS = {"frames": 0.5, "neighbours": 0.05, "phone": 0.75, "anti-phone": 0.5, "mmi": 2.5}
 
 
 def fit(
@@ -62,16 +62,17 @@ def fit(
             part.load_state_dict(state)
         _log.info("Resuming the encoder after %.1f of %.1f hours", done / ROUNDS_IN_AN_HOUR, hours)
 
-    examples, bigram = Examples(data, data.training), _bigram(data)
+    examples, bigram = ExampleSampler(data, data.training), _bigram(data)
     rounds, saved = max(1, round(hours * ROUNDS_IN_AN_HOUR)), time.monotonic()
     totals: Counter[str] = Counter()
     for round_ in progress(range(done, rounds), "Training the encoder", rounds, done):
         share = round_ / rounds
-        rate = min((round_ + 1) / min(10, rounds / 10 + 1), 1, (1 - share) / (1 - _DECAY_FROM))
+        warm_up, decay = (round_ + 1) / min(10, rounds / 10 + 1), (1 - share) / (1 - _DECAY_FROM)
+        rate = min(warm_up, 1, decay)
         for group in (group for optimiser in optimisers for group in optimiser.param_groups):
             group["lr"] = (_ADAPTING_RATE if heads else _LEARNING_RATE) * rate
         rng = np.random.default_rng((data.seed, round_))
-        totals.update(_train_round(network, optimisers, examples, bigram if share >= _PATHS_FROM else None, rng))
+        totals.update(_train_round(network, optimisers, examples, bigram if share >= _MMI_FROM else None, rng))
         if time.monotonic() - saved > _SECONDS_BETWEEN_CHECKPOINTS or round_ + 1 == rounds:
             with replacing(checkpoint) as scratch:
                 torch.save((round_ + 1, [part.state_dict() for part in parts]), scratch)
@@ -84,15 +85,16 @@ def fit(
 def _train_round(
     network: SegmentalNetwork,
     optimisers: list[torch.optim.Optimizer],
-    examples: Examples,
+    examples: ExampleSampler,
     bigram: np.ndarray | None,
     rng: np.random.Generator,
 ) -> Counter[str]:
-    weights = _SOURCE_WEIGHTS if bigram is None else _PATH_WEIGHTS
+    weights = _SOURCE_WEIGHTS if bigram is None else _MMI_WEIGHTS
     pool = list(batches(examples, network.architecture.front_end, rng))
     steps = [batch.steps * len(batch.units) for batch in pool]
     totals = Counter(steps=sum(steps))
-    for update in np.array_split(np.arange(len(pool)), min(len(pool), max(1, round(sum(steps) / _UPDATE_STEPS)))):
+    n_updates = min(len(pool), max(1, round(sum(steps) / _UPDATE_STEPS)))
+    for update in np.array_split(np.arange(len(pool)), n_updates):
         for index in update:
             found = losses(network, pool[index], bigram, rng)
             (torch.stack([weights[name] * loss for name, loss in found.items()]).sum() / _UPDATE_STEPS).backward()

@@ -1,4 +1,4 @@
-"""What the network is trained to lower. Every loss is a sum, to be divided by the steps in an update."""
+"""The training losses. Every loss is a sum, to be divided by the steps in an update."""
 
 import numpy as np
 import torch
@@ -6,32 +6,32 @@ from torch.nn import functional
 
 from oasis.training.classifiers.anti_phones import anti_phones
 from oasis.training.encoder.batches import Batch
+from oasis.training.encoder.mmi import mmi_gradient
 from oasis.training.encoder.network import LONGEST, SegmentalNetwork
-from oasis.training.encoder.paths import path_gradient
 
-FRAME_EXPONENT = 0.4  # the fusion under which whole paths are trained; the other two exponents are 1
+FRAME_EXPONENT = 0.4  # the fusion under which sequence training runs; the other two exponents are 1
 PHONE_BONUS = 2.0  # about what the bigram charges for a phone
 
 
 def losses(
     network: SegmentalNetwork, batch: Batch, bigram: np.ndarray | None, rng: np.random.Generator
 ) -> dict[str, torch.Tensor]:
-    """Each source's own loss, and with a bigram that of whole paths."""
+    """Each source's cross-entropy, and with a bigram the MMI loss of sequence training."""
     frames = network.encoder(torch.from_numpy(batch.views)).flatten(0, 1)
     log_states = functional.log_softmax(network.states(frames), dim=1)
     states, neighbours = map(torch.from_numpy, _frame_labels(batch))
     phones, units, others = _segment_labels(batch, network.architecture.front_end.step, rng)
-    likeness = network.anti_phone(frames, np.vstack([phones, others]))[:, 0]
-    is_phone = (torch.arange(len(likeness)) < len(phones)).float()
+    phone_odds = network.anti_phone(frames, np.vstack([phones, others]))[:, 0]
+    is_phone = (torch.arange(len(phone_odds)) < len(phones)).float()
     neighbour_logits = network.neighbours(frames).reshape(2 * len(frames), -1)
     result = {
         "frames": functional.nll_loss(log_states, states, reduction="sum"),
         "neighbours": functional.cross_entropy(neighbour_logits, neighbours.flatten(), reduction="sum"),
         "phone": functional.cross_entropy(network.phone(frames, phones), torch.from_numpy(units), reduction="sum"),
-        "anti-phone": functional.binary_cross_entropy_with_logits(likeness, is_phone, reduction="sum"),
+        "anti-phone": functional.binary_cross_entropy_with_logits(phone_odds, is_phone, reduction="sum"),
     }
     if bigram is not None:
-        result["paths"] = _path_loss(network, frames, log_states, batch, bigram)
+        result["mmi"] = _mmi_loss(network, frames, log_states, batch, bigram)
     return result
 
 
@@ -42,7 +42,8 @@ def _frame_labels(batch: Batch) -> tuple[np.ndarray, np.ndarray]:
         third = (6 * (np.arange(batch.steps) - bounds[segment]) + 3) // (2 * np.diff(bounds)[segment])
         states.append(np.where(units[segment] > 0, 3 * units[segment] + third - 2, 0))
         padded = np.pad(units, 1)
-        neighbours.append(np.stack([padded[segment], padded[segment + 2]], axis=1) * (units[segment] > 0)[:, None])
+        around = np.stack([padded[segment], padded[segment + 2]], axis=1)
+        neighbours.append(np.where(units[segment, None] > 0, around, 0))
     return np.concatenate(states), np.concatenate(neighbours)
 
 
@@ -63,7 +64,7 @@ def _segment_labels(batch: Batch, step: float, rng: np.random.Generator) -> tupl
     return np.vstack(true), np.concatenate(labels), np.vstack(false)
 
 
-def _path_loss(
+def _mmi_loss(
     network: SegmentalNetwork, frames: torch.Tensor, log_states: torch.Tensor, batch: Batch, bigram: np.ndarray
 ) -> torch.Tensor:
     ends = np.repeat(np.arange(1, len(frames) + 1), LONGEST)
@@ -74,17 +75,17 @@ def _path_loss(
         scores = scores + functional.logsigmoid(network.anti_phone(frames, spans))
         return scores.add(network.frame_scores(log_states, spans), alpha=FRAME_EXPONENT)
 
-    # Few segments carry any weight, so find them without the cost of keeping gradients, and score those again.
+    # Few segments have any occupancy, so find them without the cost of keeping gradients, and score those again.
     with torch.no_grad():
         by_frames = network.frame_scores(log_states, spans)
-        hopeful = np.flatnonzero(by_frames.amax(dim=1).numpy() > -8 - 1.5 * (spans[:, 1] - spans[:, 0]))
+        plausible = np.flatnonzero(by_frames.amax(dim=1).numpy() > -8 - 1.5 * (spans[:, 1] - spans[:, 0]))
         table = FRAME_EXPONENT * by_frames.numpy() - 15
-        table[hopeful] = fused(spans[hopeful]).numpy()
+        table[plausible] = fused(spans[plausible]).numpy()
     table[:, 1:] += PHONE_BONUS
     table = table.reshape(len(batch.units), batch.steps, LONGEST, -1)
     gradient = np.zeros_like(table)
-    loss = sum(map(path_gradient, table, batch.units, batch.bounds, [bigram] * len(table), gradient))
+    loss = sum(map(mmi_gradient, table, batch.units, batch.bounds, [bigram] * len(table), gradient))
     gradient = gradient.reshape(len(spans), -1)
-    weighty = np.flatnonzero(np.abs(gradient) @ np.ones(gradient.shape[1], np.float32) > 1e-3)
-    surrogate = (fused(spans[weighty]) * torch.from_numpy(gradient[weighty])).sum()
+    occupied = np.flatnonzero(np.abs(gradient) @ np.ones(gradient.shape[1], np.float32) > 1e-3)
+    surrogate = (fused(spans[occupied]) * torch.from_numpy(gradient[occupied])).sum()
     return surrogate - surrogate.detach() + loss

@@ -12,7 +12,7 @@ from oasis.sources.classifiers.mixtures import GaussianMixtures
 from oasis.training.hmm.mixtures import Statistics
 
 _log = logging.getLogger(__name__)
-_LEAST_CHANCE = 1e-150  # a path that falls this far behind the best is dropped, long before it would underflow
+_LEAST_PROBABILITY = 1e-150  # a path that falls this far behind the best is dropped, long before it would underflow
 _LEAST_EMISSION = -300.0  # nats under the frame's best state, for the same reason
 _LEAST_OCCUPANCY = 1e-4
 _SELF_LOOP_LIMITS = 0.01, 0.99
@@ -20,7 +20,7 @@ _SELF_LOOP_LIMITS = 0.01, 0.99
 
 class Hmm(NamedTuple):
     emissions: GaussianMixtures  # a class for each state
-    self_loops: np.ndarray  # (n_states,): the log chance of staying
+    self_loops: np.ndarray  # (n_states,): the log probability of staying
 
 
 class Transcribed(NamedTuple):
@@ -34,13 +34,13 @@ def reestimate(hmm: Hmm, utterances: Iterable[Transcribed]) -> tuple[Hmm, float]
     log_likelihood, n_frames, n_lost = 0.0, 0, 0
     for frames, chain in utterances:
         states, columns = np.unique(chain, return_inverse=True)
-        parts, densities = hmm.emissions.responsibilities(frames, states)
+        responsibilities, densities = hmm.emissions.responsibilities(frames, states)
         occupancy, score = forward_backward(densities, columns, hmm.self_loops[states])
         if score == -np.inf:
             n_lost += 1
             continue
         rows = np.ascontiguousarray(frames, np.float32)
-        _accumulate(rows, parts, occupancy, states.astype(np.int64), *vars(statistics).values())
+        _accumulate(rows, responsibilities, occupancy, states.astype(np.int64), *vars(statistics).values())
         np.add.at(visits, chain, 1)
         log_likelihood, n_frames = log_likelihood + score, n_frames + len(frames)
     if not n_frames:
@@ -55,7 +55,7 @@ def self_loops_of(frames: np.ndarray, visits: np.ndarray) -> np.ndarray:
 
 
 def forward_backward(densities: np.ndarray, chain: np.ndarray, self_loops: np.ndarray) -> tuple[np.ndarray, float]:
-    """Each state's chance at each frame, shaped like `densities`, and the log likelihood: -inf if no path fits.
+    """Each state's occupancy at each frame, shaped like `densities`, and the log likelihood: -inf if no path fits.
 
     densities: logs, shape (n_frames, n_states). A path starts in the chain's first link and ends in its last.
     """
@@ -90,7 +90,7 @@ def _forward(
             return 0
         scales[t] = total
         for link in range(low, high):
-            forward[t, link] = forward[t, link] / total if forward[t, link] > _LEAST_CHANCE * total else 0.0
+            forward[t, link] = forward[t, link] / total if forward[t, link] > _LEAST_PROBABILITY * total else 0.0
         while forward[t, low] == 0:
             low += 1
         while forward[t, high - 1] == 0:
@@ -99,20 +99,20 @@ def _forward(
 
 
 @kernel
-def _backward(chain: np.ndarray, staying: np.ndarray, chances: np.ndarray, occupancy: np.ndarray) -> int:
-    """Turns the forward chances into posteriors, by sharing out each link's among the two links before it."""
-    n_frames, n_links = chances.shape
+def _backward(chain: np.ndarray, staying: np.ndarray, forward: np.ndarray, occupancy: np.ndarray) -> int:
+    """Turns the forward variables into posteriors in place, dividing each link's between its two predecessors."""
+    n_frames, n_links = forward.shape
     occupancy[n_frames - 1, chain[n_links - 1]] = 1.0
     for t in range(n_frames - 2, -1, -1):
         passed_on = 0.0
         for link in range(n_links - 1, -1, -1):
-            later, posterior, passed_on = chances[t + 1, link], passed_on, 0.0
-            if later > _LEAST_CHANCE:
-                stayed = chances[t, link] * staying[link]
-                arrived = chances[t, link - 1] * (1 - staying[link - 1]) if link else 0.0
+            later, posterior, passed_on = forward[t + 1, link], passed_on, 0.0
+            if later > _LEAST_PROBABILITY:
+                stayed = forward[t, link] * staying[link]
+                arrived = forward[t, link - 1] * (1 - staying[link - 1]) if link else 0.0
                 posterior += later * (stayed / (stayed + arrived))
                 passed_on = later * (arrived / (stayed + arrived))
-            chances[t, link] = posterior
+            forward[t, link] = posterior
             occupancy[t, chain[link]] += posterior
     return 0
 
@@ -120,7 +120,7 @@ def _backward(chain: np.ndarray, staying: np.ndarray, chances: np.ndarray, occup
 @kernel
 def _accumulate(
     frames: np.ndarray,
-    parts: np.ndarray,
+    responsibilities: np.ndarray,
     occupancy: np.ndarray,
     states: np.ndarray,
     counts: np.ndarray,
@@ -133,10 +133,10 @@ def _accumulate(
             if occupancy[t, column] < _LEAST_OCCUPANCY:
                 continue
             state, total = states[column], 0.0
-            for component in range(parts.shape[1]):
-                total += parts[t, component, column]
-            for component in range(parts.shape[1]):
-                share = occupancy[t, column] * parts[t, component, column] / total
+            for component in range(responsibilities.shape[1]):
+                total += responsibilities[t, component, column]
+            for component in range(responsibilities.shape[1]):
+                share = occupancy[t, column] * responsibilities[t, component, column] / total
                 if share >= _LEAST_OCCUPANCY:
                     counts[state, component] += share
                     for k in range(frames.shape[1]):

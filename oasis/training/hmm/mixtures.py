@@ -7,14 +7,14 @@ import numpy as np
 from oasis.sources.classifiers.mixtures import GaussianMixtures
 
 _VARIANCE_FLOOR = 0.01  # of each feature's variance over all classes
-_IMAGINED = 10.0  # examples that pull a component's variances to its class's, which steadies a rare one
+_PRIOR_COUNT = 10.0  # examples that pull a component's variances to its class's, which steadies a rare one
 _SPLIT_STEP = 0.2  # deviations
 _ITERATIONS = 4  # after each round of splits
 
 
 @dataclass(frozen=True)
 class Statistics:
-    """Sums over examples, each weighted by its chance of belonging to a component."""
+    """Sums over examples, each weighted by the posterior of a component."""
 
     counts: np.ndarray  # (n_classes, n_components)
     sums: np.ndarray  # (n_classes, n_components, n_features)
@@ -24,31 +24,33 @@ class Statistics:
     def empty(cls, shape: tuple[int, ...]) -> "Statistics":
         return cls(np.zeros(shape[:2]), np.zeros(shape), np.zeros(shape))
 
-    def add(self, label: int, features: np.ndarray, parts: np.ndarray, weights: np.ndarray | float = 1.0) -> None:
-        """parts: (n_examples, n_components), from `GaussianMixtures.responsibilities`."""
-        shares = (parts * (weights / parts.sum(axis=1, dtype=np.float64))[:, None]).T
+    def add(
+        self, label: int, features: np.ndarray, responsibilities: np.ndarray, weights: np.ndarray | float = 1.0
+    ) -> None:
+        """responsibilities: (n_examples, n_components), from `GaussianMixtures.responsibilities`."""
+        shares = (responsibilities * (weights / responsibilities.sum(axis=1, dtype=np.float64))[:, None]).T
         self.counts[label] += shares.sum(axis=1)
         self.sums[label] += shares @ features
         self.squares[label] += shares @ np.square(features, dtype=np.float64)
 
-    def mixtures(self, imagined: float = _IMAGINED) -> GaussianMixtures:
+    def mixtures(self, prior_count: float = _PRIOR_COUNT) -> GaussianMixtures:
         """The most likely mixtures. A component without examples becomes its class; a class, the whole data."""
         everything = self._moments((0, 1), (0.0, 1.0), 0.0)
-        classes = self._moments((1,), everything, imagined)
-        means, variances = self._moments((), classes, imagined)
+        classes = self._moments((1,), everything, prior_count)
+        means, variances = self._moments((), classes, prior_count)
         weights = (self.counts + 1e-6) / (self.counts + 1e-6).sum(axis=1, keepdims=True)
         variances = np.maximum(variances, _VARIANCE_FLOOR * everything[1] + 1e-10)
         return GaussianMixtures(*(array.astype(np.float32) for array in (np.log(weights), means, variances)))
 
     def _moments(
-        self, axes: tuple[int, ...], broader: tuple[np.ndarray | float, np.ndarray | float], imagined: float
+        self, axes: tuple[int, ...], prior: tuple[np.ndarray | float, np.ndarray | float], prior_count: float
     ) -> tuple[np.ndarray, np.ndarray]:
         counts, sums, squares = (
             each.sum(axis=axes, keepdims=True) for each in (self.counts[..., None], self.sums, self.squares)
         )
-        means = (sums + 1e-9 * broader[0]) / (counts + 1e-9)
+        means = (sums + 1e-9 * prior[0]) / (counts + 1e-9)
         scatter = np.maximum(squares - 2 * means * sums + counts * means**2, 0)
-        return means, (scatter + (imagined + 1e-9) * broader[1]) / (counts + imagined + 1e-9)
+        return means, (scatter + (prior_count + 1e-9) * prior[1]) / (counts + prior_count + 1e-9)
 
 
 def fit_mixtures(features: np.ndarray, labels: np.ndarray, n_classes: int, n_components: int) -> GaussianMixtures:

@@ -1,4 +1,4 @@
-"""A left-to-right HMM for each unit: started from the alignment, then freed of it by Baum-Welch."""
+"""A left-to-right HMM for each unit: initialised from the alignment, then re-estimated by Baum-Welch."""
 
 from collections.abc import Iterable
 from functools import partial
@@ -7,14 +7,14 @@ import numpy as np
 
 from oasis._support.progress import progress
 from oasis.sources.classifiers.mixtures import GaussianMixtures
-from oasis.training.data.records import Aligned, on_grid
+from oasis.training.data.records import AlignedClip, on_grid
 from oasis.training.hmm.baum_welch import Hmm, Transcribed, reestimate, self_loops_of
 from oasis.training.hmm.mixtures import fit_mixtures
 from oasis.training.workspace import Arrays, Workspace
 
 _FRAMES_FOR_A_STATE = 4000  # enough to start from
 
-Utterances = Iterable[tuple[Aligned, np.ndarray]]  # with their frames; gone through once for each pass
+Utterances = Iterable[tuple[AlignedClip, np.ndarray]]  # with their frames; gone through once for each pass
 
 
 def fit_monophones(

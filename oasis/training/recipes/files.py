@@ -84,8 +84,10 @@ def _converted(value: Any, hint: Any) -> Any:
         if origin is not None and isinstance(value, list):
             return tuple(_converted(item, arguments[0]) for item in value)
         if kind in _KINDS:
-            if (type(value) is kind or (kind, type(value)) == (float, int)) and abs(kind is float and value) < 1e300:
-                return kind(value)
+            if kind is float and type(value) in (float, int) and abs(value) < 1e300:
+                return float(value)
+            if kind is not float and type(value) is kind:
+                return value
         elif origin is None and isinstance(value, str):
             return _part(value, kind)
     wanted = "a list" if typing.get_origin(kinds[0]) else _KINDS.get(kinds[0], 'a part, such as "Rasta()"')

@@ -56,18 +56,19 @@ class Settings:
 def train(data: TrainingData, settings: Settings) -> Model:
     features = settings.phone_features, settings.anti_phone_features
     chosen = balanced(data.training, settings.hours, np.random.default_rng(data.seed), settings.passes)
-    (phones, likeness), (phones_aside, likeness_aside) = (
-        segment_examples(data, part, settings.front_end, features, settings.longest) for part in (chosen, data.held_out)
+    phones, spans = segment_examples(data, chosen, settings.front_end, features, settings.longest)
+    phones_held_out, spans_held_out = segment_examples(
+        data, data.held_out, settings.front_end, features, settings.longest
     )
-    place, aside = data.workspace.given(settings), joined(likeness_aside)
-    phone = phone_classifier(settings, phones, joined(phones_aside), len(data.units), place, data.seed)
+    place, held_out = data.workspace.given(settings), joined(spans_held_out)
+    phone = phone_classifier(settings, phones, joined(phones_held_out), len(data.units), place, data.seed)
     sources: dict[str, Source] = {"phone": PhoneClassifier(FeatureNetwork(features[0], phone))}
     if settings.segmentation == "anti-phones":
-        network = fit_perceptron(ANTI_PHONE, likeness, aside, settings.hidden_units, 2, place, data.seed)
+        network = fit_perceptron(ANTI_PHONE, spans, held_out, settings.hidden_units, 2, place, data.seed)
         sources[ANTI_PHONE] = AntiPhoneClassifier(FeatureNetwork(features[1], network))
     elif settings.segmentation == "replicator":
-        true = np.concatenate([shard.features[shard.labels == 1] for shard in likeness])
-        replicator = fit_replicator(true, aside.features[aside.labels == 1], data.seed)
+        true = np.concatenate([shard.features[shard.labels == 1] for shard in spans])
+        replicator = fit_replicator(true, held_out.features[held_out.labels == 1], data.seed)
         sources["replicator"] = AntiPhoneClassifier(FeatureNetwork(features[1], replicator))
     elif settings.segmentation == "frames":
         sources["boundaries"] = fit_frame_boundaries(data, chosen, settings.front_end)
@@ -84,16 +85,16 @@ def train(data: TrainingData, settings: Settings) -> Model:
 
 
 def phone_classifier(
-    settings: Settings, shards: Sequence[Labelled], aside: Labelled, n_units: int, place: Workspace, seed: int
+    settings: Settings, shards: Sequence[Labelled], held_out: Labelled, n_units: int, place: Workspace, seed: int
 ) -> Classifier:
     """Only the paper's network learns a shard at a time. scikit-learn's estimators need all examples in memory."""
     stages = []
     if settings.transform is not None:
         stages.append(fit_transform(settings.transform, joined(shards), seed))
-        *shards, aside = (Labelled(stages[0].logits(each.features), each.labels) for each in (*shards, aside))
-        place = place.given(aside.features[:8].tobytes())  # an estimator's repr may leave settings out
+        *shards, held_out = (Labelled(stages[0].logits(each.features), each.labels) for each in (*shards, held_out))
+        place = place.given(held_out.features[:8].tobytes())  # an estimator's repr may leave settings out
     if settings.classifier is None:
-        stages.append(fit_perceptron("phone", shards, aside, settings.hidden_units, n_units, place, seed))
+        stages.append(fit_perceptron("phone", shards, held_out, settings.hidden_units, n_units, place, seed))
     else:
-        stages.append(fit_classifier(settings.classifier, joined(shards), aside, n_units, seed))
+        stages.append(fit_classifier(settings.classifier, joined(shards), held_out, n_units, seed))
     return Cascade(tuple(stages)) if len(stages) > 1 else stages[0]

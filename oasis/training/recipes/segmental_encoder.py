@@ -16,7 +16,7 @@ from oasis.sources.frame_thirds import FrameThirds
 from oasis.sources.fusion import ANTI_PHONE
 from oasis.sources.phone import PhoneClassifier
 from oasis.sources.tables.segmentation import Segmentation
-from oasis.training.classifiers.perceptrons import halved
+from oasis.training.classifiers.perceptrons import as_half_precision
 from oasis.training.data.records import TrainingData
 from oasis.training.encoder.architecture import Architecture
 
@@ -58,7 +58,7 @@ def _heads_of(model: Any) -> dict[str, dict[str, np.ndarray]]:
 
 
 def model_of(network: SegmentalNetwork, data: TrainingData) -> Model:
-    weights = {name: halved(array) for name, array in exported(network).items()}
+    weights = {name: as_half_precision(array) for name, array in exported(network).items()}
 
     def head(name: str) -> PoolingNetwork:
         return PoolingNetwork(*(weights[f"{name}.{part}"] for part in _HEAD))
@@ -79,5 +79,5 @@ def model_of(network: SegmentalNetwork, data: TrainingData) -> Model:
         segmentation=Segmentation(LONGEST, anti_phone_floor=-4.5),
         search=Search(Product(0.7, -1.7), pruning=(Beam(30.0), StackSize(500)), stopping=stopping),
         phone_search=Search(Product(1.0, -PHONE_BONUS), pruning=(Beam(8.0), StackSize(100)), stopping=stopping),
-        calibration=Calibration(threshold=0.15),  # an encoder leaves fewer wrong results that are nearly believed
+        calibration=Calibration(threshold=0.15),  # with an encoder, fewer wrong results come near it
     )

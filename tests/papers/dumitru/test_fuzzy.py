@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from hmmlearn.hmm import GaussianHMM
 
-from oasis.papers.dumitru.fuzzy_hmm import FuzzyHmm, state_chances
+from oasis.papers.dumitru.fuzzy_hmm import FuzzyHmm, state_occupancies
 from oasis.papers.dumitru.fuzzy_perceptron import fuzzified
 from oasis.papers.dumitru.training.fuzzy_perceptron import (
     Fuzziness,
@@ -39,8 +39,8 @@ def test_an_additive_measure_gives_the_forward_score_and_posteriors_of_hmmlearn(
         score, posteriors = peer.score_samples(np.vstack([frames[start:end], [50, 50]]))
         assert scores[row, unit] == pytest.approx(score + np.log(2 * np.pi), abs=1e-4)
         densities = mixtures.score_frames(frames[start:end])[:, 3 * unit : 3 * unit + 3]
-        chances = state_chances(densities, np.array([0, end - start]), np.log(staying[unit]), 0.0)
-        np.testing.assert_allclose(chances, posteriors[:-1, :3], atol=1e-5)
+        occupancies = state_occupancies(densities, np.array([0, end - start]), np.log(staying[unit]), 0.0)
+        np.testing.assert_allclose(occupancies, posteriors[:-1, :3], atol=1e-5)
 
 
 def test_the_choquet_integral_by_hand():
@@ -51,7 +51,9 @@ def test_the_choquet_integral_by_hand():
     frames, loops = np.log(np.float32([[1, 1], [1, 0.5], [1, 0.25]])), np.log([[0.6, 0.7]])
     score = FuzzyHmm(Given(), loops, -0.5).score(frames, np.array([[0, 3]]))
     assert np.exp(score[0, 0]) == pytest.approx(0.6 * 17 / 30 * 0.25 * 0.3, rel=1e-5)
-    np.testing.assert_allclose(state_chances(frames, np.array([0, 3]), loops[0], -0.5)[1], [10 / 17, 7 / 17], rtol=1e-5)
+    np.testing.assert_allclose(
+        state_occupancies(frames, np.array([0, 3]), loops[0], -0.5)[1], [10 / 17, 7 / 17], rtol=1e-5
+    )
 
 
 @pytest.mark.parametrize("interaction", [-1.0, -0.3, 2.0])

@@ -7,7 +7,7 @@ import pytest
 from oasis.features.encoder import Encoder, _Network
 from oasis.sources.classifiers.networks import PoolingNetwork
 from oasis.training.encoder.architecture import Architecture
-from oasis.training.encoder.paths import path_gradient
+from oasis.training.encoder.mmi import mmi_gradient
 
 SMALL = Architecture(Encoder({}, deep_lookahead=(2, 0, 1), fine_lookahead=0), (4, 8), 24, 16, 3, 8, 4)
 
@@ -51,7 +51,7 @@ def test_the_hand_written_gradients():
     assert (values.grad * values).sum().item() == pytest.approx((pooled * weights).sum().item(), abs=1e-4)
 
 
-def test_the_path_loss_and_its_gradient_equal_brute_force():
+def test_the_mmi_loss_and_its_gradient_equal_brute_force():
     rng = np.random.default_rng(0)
     table, bigram = rng.normal(size=(5, 2, 3)).astype(np.float32), rng.dirichlet(np.ones(3), 3)
     bigram[0, 0] = 1
@@ -74,6 +74,6 @@ def test_the_path_loss_and_its_gradient_equal_brute_force():
             counts[kind][tuple(zip(*path, strict=True))] += odds
 
     gradient = np.zeros_like(table)
-    loss = path_gradient(table, np.array([0, 2, 1]), np.array([0, 2, 3, 5]), bigram, gradient)
+    loss = mmi_gradient(table, np.array([0, 2, 1]), np.array([0, 2, 3, 5]), bigram, gradient)
     assert loss == pytest.approx(np.log(totals["all"] / totals["true"]), abs=1e-5)
     np.testing.assert_allclose(gradient, counts["all"] / totals["all"] - counts["true"] / totals["true"], atol=1e-5)

@@ -28,7 +28,7 @@ def random_mixtures(rng, n_states, offset=0.0):
 
 
 def every_path(densities, chain, self_loops):
-    """Each way to share the frames among the links, with its log chance."""
+    """Each way to share the frames among the links, with its log probability."""
     for cuts in combinations(range(1, len(densities)), len(chain) - 1):
         lengths = np.diff([0, *cuts, len(densities)])
         states = np.repeat(chain, lengths)

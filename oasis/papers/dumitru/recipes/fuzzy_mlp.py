@@ -27,7 +27,7 @@ class Settings(HybridSettings):
 
 
 def train(data: TrainingData, settings: Settings) -> Model:
-    def fit(training: Labelled, aside: Labelled, n_states: int) -> Classifier:
+    def fit(training: Labelled, held_out: Labelled, n_states: int) -> Classifier:
         hidden, updates = settings.hidden_units, settings.updates
         return fit_fuzzy_perceptron(training, n_states, hidden, settings.fuzziness, updates, data.seed)
 

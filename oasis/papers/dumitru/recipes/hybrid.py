@@ -22,8 +22,8 @@ class Settings(HybridSettings):
 
 
 def train(data: TrainingData, settings: Settings) -> Model:
-    def fit(training: Labelled, aside: Labelled, n_states: int) -> Classifier:
+    def fit(training: Labelled, held_out: Labelled, n_states: int) -> Classifier:
         place = data.workspace.given(settings, [each.clip for each in data.training])
-        return fit_perceptron("state", training, aside, settings.hidden_units, n_states, place, data.seed)
+        return fit_perceptron("state", training, held_out, settings.hidden_units, n_states, place, data.seed)
 
     return hybrid_model("hybrid", data, settings, fit, exponent=0.5)

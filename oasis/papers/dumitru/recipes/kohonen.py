@@ -27,7 +27,7 @@ class Settings(HybridSettings):
 
 
 def train(data: TrainingData, settings: Settings) -> Model:
-    def fit(training: Labelled, aside: Labelled, n_states: int) -> Classifier:
+    def fit(training: Labelled, held_out: Labelled, n_states: int) -> Classifier:
         return fit_map(training, n_states, settings.lattice, settings.neurons, settings.rate_exponent, data.seed)
 
     return hybrid_model("kohonen", data, settings, fit, exponent=0.5)

@@ -27,7 +27,7 @@ class Settings(HybridSettings):
 
 
 def train(data: TrainingData, settings: Settings) -> Model:
-    def fit(training: Labelled, aside: Labelled, n_states: int) -> Classifier:
-        return fit_classifier(SVC(C=settings.cost), training, aside, n_states, data.seed)
+    def fit(training: Labelled, held_out: Labelled, n_states: int) -> Classifier:
+        return fit_classifier(SVC(C=settings.cost), training, held_out, n_states, data.seed)
 
     return hybrid_model("svm", data, settings, fit, exponent=0.5)

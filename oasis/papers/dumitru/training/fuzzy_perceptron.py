@@ -9,7 +9,7 @@ from oasis._support.checks import check_ranges
 from oasis._support.progress import progress
 from oasis.papers.dumitru.fuzzy_perceptron import FuzzyPerceptron, fuzzified
 from oasis.sources.classifiers.networks import Perceptron
-from oasis.training.classifiers.perceptrons import Labelled, halved
+from oasis.training.classifiers.perceptrons import Labelled, as_half_precision
 
 _BATCH, _RATE = 256, 4e-3
 
@@ -75,12 +75,12 @@ def _least_squares(inputs: np.ndarray, targets: np.ndarray, hidden: int, updates
         active = np.maximum(rows @ first + parameters[2], 0)
         outputs = expit(np.clip(active @ second + parameters[3], -15, 15))  # further out lie slow subnormal numbers
         errors = (outputs - targets[batch]) * outputs * (1 - outputs)
-        blame = errors @ second.T * (active > 0)
-        gradients = rows.T @ blame, active.T @ errors, blame.sum(axis=0), errors.sum(axis=0)
+        hidden_errors = errors @ second.T * (active > 0)
+        gradients = rows.T @ hidden_errors, active.T @ errors, hidden_errors.sum(axis=0), errors.sum(axis=0)
         rate = _RATE * min((update + 1) / 200, 1 - update / updates)
         for parameter, gradient, momentum, square in zip(parameters, gradients, momenta, squares, strict=True):
             momentum += 0.1 * (gradient + 1e-15 - momentum)
             square += 0.01 * (gradient * gradient + 1e-15 - square)
             parameter -= rate * momentum / (np.sqrt(square) + 1e-6)
-    folded = halved(first / spread[:, None])
-    return Perceptron((folded, halved(second)), (parameters[2] - mean @ folded, parameters[3]))
+    folded = as_half_precision(first / spread[:, None])
+    return Perceptron((folded, as_half_precision(second)), (parameters[2] - mean @ folded, parameters[3]))

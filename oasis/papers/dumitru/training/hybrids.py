@@ -22,7 +22,7 @@ from oasis.training.classifiers.perceptrons import Labelled
 from oasis.training.data.records import TrainingData
 
 _LABELLING_GAUSSIANS = 2
-_EXAMPLES_ASIDE, _EXAMPLES_TO_PROJECT = 20_000, 60_000
+_EXAMPLES_HELD_OUT, _EXAMPLES_TO_PROJECT = 20_000, 60_000
 _PAUSE_FACTOR = 3  # a pause may hold any noise, so its states get more examples
 
 
@@ -47,37 +47,40 @@ def hybrid_model(
     fit: Callable[[Labelled, Labelled, int], Classifier],
     exponent: float,
 ) -> Model:
-    """fit: from the training examples, those set aside and the number of classes."""
-    corpus, aside = AlignedFrames.for_training(data, settings), AlignedFrames.of(data, data.held_out, settings)
+    """fit: from the training examples, the held-out ones and the number of classes."""
+    corpus, held_out = AlignedFrames.for_training(data, settings), AlignedFrames.of(data, data.held_out, settings)
     hmm = fit_states(corpus, settings.states_for(corpus), _LABELLING_GAUSSIANS)
     rng, self_loops = np.random.default_rng(data.seed), hmm.self_loops.reshape(corpus.n_units, -1)
-    monophones, monophones_aside = likeliest_states(corpus, hmm), likeliest_states(aside, hmm)
+    monophones, monophones_held_out = likeliest_states(corpus, hmm), likeliest_states(held_out, hmm)
     topology: Topology = LeftToRight(self_loops)
-    states, states_aside = monophones, monophones_aside
+    states, states_held_out = monophones, monophones_held_out
     if settings.tied_states is not None and settings.tied_states > self_loops.size:
         seen, questions = ContextSums.of(corpus, monophones), questions_for(data.units, corpus)
         topology, states = tie_into(settings.tied_states, seen, questions, self_loops)
-        states_aside = tied_states(topology, aside, monophones_aside)
+        states_held_out = tied_states(topology, held_out, monophones_held_out)
     classes, labels = np.unique(states, return_inverse=True)
     if len(classes) < 3:
         raise CorpusError(f"{system} needs examples of at least three states; give each unit more states")
 
     def examples(part: AlignedFrames, states: np.ndarray, most: float) -> Labelled:
-        wanted = most * np.where(part.frame_units == 0, _PAUSE_FACTOR, 1) * np.isin(states, classes)
+        wanted = most * np.where(part.frame_units == 0, _PAUSE_FACTOR, 1)
+        wanted[~np.isin(states, classes)] = 0
         times = np.flatnonzero(rng.random(len(states)) < wanted / np.bincount(states)[states])
-        return Labelled(part.side_by_side(times, settings.offsets), np.searchsorted(classes, states[times]))
+        return Labelled(part.spliced(times, settings.offsets), np.searchsorted(classes, states[times]))
 
     training = examples(corpus, states, settings.examples)
-    thinned = min(settings.examples * len(aside.frames) / len(corpus.frames), _EXAMPLES_ASIDE / len(classes))
-    checking = examples(aside, states_aside, max(thinned, 20))
+    thinned = min(settings.examples * len(held_out.frames) / len(corpus.frames), _EXAMPLES_HELD_OUT / len(classes))
+    validation = examples(held_out, states_held_out, max(thinned, 20))
     if settings.discriminants is None:
-        classifier = fit(training, checking, len(classes))
+        classifier = fit(training, validation, len(classes))
     else:
         projection = _discriminants(
             examples(corpus, states, _EXAMPLES_TO_PROJECT / len(classes)), settings.discriminants
         )
-        training, checking = (Labelled(projection.logits(each.features), each.labels) for each in (training, checking))
-        classifier = fit(training, checking, len(classes))
+        training, validation = (
+            Labelled(projection.logits(each.features), each.labels) for each in (training, validation)
+        )
+        classifier = fit(training, validation, len(classes))
         classifier = Cascade((projection, classifier))
 
     members = np.zeros((len(classes), topology.n_states), np.float32)

@@ -7,7 +7,7 @@ import numpy as np
 
 from oasis._support.native import kernel
 from oasis.papers.dumitru.kohonen import KohonenMap, winners
-from oasis.training.classifiers.perceptrons import Labelled, halved
+from oasis.training.classifiers.perceptrons import Labelled, as_half_precision
 
 Lattice = Literal["line", "grid", "torus"]
 _ROUNDS = 60
@@ -37,13 +37,13 @@ def fit_map(
     for t, radius in enumerate(radii, 1):
         shown = scaled[rng.integers(len(scaled), size=_SHOWINGS * len(distances) // _ROUNDS)]
         learn(weights, shown, distances <= radius, float(t**-rate_exponent), np.empty(len(distances), np.float32))
-    neurons, counts = halved(weights.T), np.zeros((len(distances), n_classes))
+    neurons, counts = as_half_precision(weights.T), np.zeros((len(distances), n_classes))
     blocks = np.array_split(scaled, len(scaled) // 10_000 + 1)
     np.add.at(counts, (np.concatenate([winners(neurons, block) for block in blocks]), examples.labels), 1)
     adjacent = distances == 1
     counts += _NEIGHBOURS_SHARE * adjacent @ counts / adjacent.sum(axis=1, keepdims=True)
     counts += (counts.sum(axis=0) + 1) / counts.sum()
-    return KohonenMap(scales, neurons, halved(np.log(counts / counts.sum(axis=1, keepdims=True))))
+    return KohonenMap(scales, neurons, as_half_precision(np.log(counts / counts.sum(axis=1, keepdims=True))))
 
 
 @kernel

@@ -6,7 +6,7 @@ import numpy as np
 
 from oasis._support.checks import check_ranges
 from oasis.papers.common.aligned_frames import AlignedFrames, FrameSettings
-from oasis.papers.dumitru.fuzzy_hmm import state_chances
+from oasis.papers.dumitru.fuzzy_hmm import state_occupancies
 from oasis.training.hmm.baum_welch import Hmm, self_loops_of
 from oasis.training.hmm.mixtures import Statistics, fit_mixtures
 from oasis.training.hmm.monophones import even_states
@@ -38,10 +38,10 @@ def fit_states(corpus: AlignedFrames, states_in_a_unit: int, gaussians: int, int
     for _ in range(_PASSES):
         statistics = Statistics.empty(hmm.emissions.means.shape)
         for unit in range(corpus.n_units):
-            times, parts, chances = _shared_out(corpus, hmm, unit, interaction)
+            times, responsibilities, occupancies = _posteriors(corpus, hmm, unit, interaction)
             frames = corpus.frames[times]
             for k in range(states_in_a_unit):
-                statistics.add(unit * states_in_a_unit + k, frames, parts[:, :, k], chances[:, k])
+                statistics.add(unit * states_in_a_unit + k, frames, responsibilities[:, :, k], occupancies[:, k])
         hmm = Hmm(statistics.mixtures(), self_loops_of(statistics.counts.sum(axis=1), visits))
     return hmm
 
@@ -50,22 +50,22 @@ def likeliest_states(corpus: AlignedFrames, hmm: Hmm) -> np.ndarray:
     """One for each frame."""
     labels = np.empty(len(corpus.frames), np.int64)
     for unit in range(corpus.n_units):
-        times, _, chances = _shared_out(corpus, hmm, unit, 0.0)
-        labels[times] = unit * chances.shape[1] + chances.argmax(axis=1)
+        times, _, occupancies = _posteriors(corpus, hmm, unit, 0.0)
+        labels[times] = unit * occupancies.shape[1] + occupancies.argmax(axis=1)
     return labels
 
 
-def _shared_out(
+def _posteriors(
     corpus: AlignedFrames, hmm: Hmm, unit: int, interaction: float
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The times of a unit's frames, the components' parts in them, and the states' chances."""
+    """The times of a unit's frames, the components' responsibilities, and the states' occupancies."""
     n_states = len(hmm.self_loops) // corpus.n_units
     states, durations = unit * n_states + np.arange(n_states), corpus.durations[corpus.units == unit]
     times, bounds = np.flatnonzero(corpus.frame_units == unit), np.append(0, np.cumsum(durations))
-    parts, densities = hmm.emissions.responsibilities(corpus.frames[times], states)
-    # A segment with fewer frames than states has no path, so it stays evenly shared.
-    chances = np.eye(n_states)[even_states(np.stack([bounds[:-1], bounds[1:]], axis=1), 0 * durations, n_states)]
+    responsibilities, densities = hmm.emissions.responsibilities(corpus.frames[times], states)
+    # A segment with fewer frames than states has no path, so it is divided evenly.
+    occupancies = np.eye(n_states)[even_states(np.stack([bounds[:-1], bounds[1:]], axis=1), 0 * durations, n_states)]
     fits = durations >= n_states
     rows, bounds = np.repeat(fits, durations), np.append(0, np.cumsum(durations[fits]))
-    chances[rows] = state_chances(densities[rows], bounds, hmm.self_loops[states], interaction)
-    return times, parts, chances
+    occupancies[rows] = state_occupancies(densities[rows], bounds, hmm.self_loops[states], interaction)
+    return times, responsibilities, occupancies

@@ -1,4 +1,4 @@
-"""What a model's free phone loop hears where each unit was said, as costs for matching strings."""
+"""The confusion matrix of a model's free phone loop, as the costs of a weighted edit distance."""
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from oasis.search import Table
 from oasis.sources.tables.builder import TableBuilder
 
 _FRAMES = 150_000  # enough to count on
-_IMAGINED = 10.0  # examples of each unit that are heard as anything
+_PRIOR_COUNT = 10.0  # for each unit, spread over all that it might be heard as
 
 
 def confusion_costs(model: Model, corpus: AlignedFrames) -> np.ndarray:
@@ -26,9 +26,9 @@ def confusion_costs(model: Model, corpus: AlignedFrames) -> np.ndarray:
         said = [str(unit) for unit in corpus.units[segments].tolist() if unit]
         for pair in align(said, list(map(str, heard))):
             counts[int(pair.said or 0), int(pair.heard or 0)] += 1
-    chance = (counts.sum(axis=0) + 1) / (counts.sum() + corpus.n_units)
-    counts += _IMAGINED * chance
+    unigram = (counts.sum(axis=0) + 1) / (counts.sum() + corpus.n_units)
+    counts += _PRIOR_COUNT * unigram
     counts[0, 0] = counts[1:].sum()  # the places where nothing was inserted
     costs = -np.log(counts / counts.sum(axis=1, keepdims=True))
-    costs[:, 1:] += np.log(chance[1:])
+    costs[:, 1:] += np.log(unigram[1:])
     return costs.astype(np.float32)

@@ -55,7 +55,7 @@ def fit_distances(corpus: AlignedFrames, prototypes: Prototypes) -> PrototypeHis
 
 
 def _log_density(counts: np.ndarray, blur: float) -> np.ndarray:
-    """Each column's, blurred over some bins. One example is shared out, so that no bin is empty."""
+    """Each column's, blurred over some bins. A prior count of one keeps every bin above zero."""
     overall = counts.sum(axis=1, keepdims=True) + 0.1
     counts = gaussian_filter1d(counts + overall / overall.sum(), blur, axis=0)
     return np.log(counts / counts.sum(axis=0)).astype(np.float32)

@@ -1,6 +1,7 @@
-"""Trains whole paths against their rivals: the log chance of the true phones among all strings of a phone bigram.
+"""Sequence training by maximum mutual information (MMI): the log posterior of the true phone string.
 
-Both sums run over segmentations too. Silence is a segment of one step that repeats, so each path is counted once.
+The numerator sums over the segmentations of the true phones, and the denominator over all strings of a phone bigram
+too. Silence is a segment of one step that repeats, so each path is counted once.
 """
 
 import numpy as np
@@ -10,7 +11,7 @@ from oasis._support.native import kernel
 _SLACK = 4  # steps by which a true boundary may move
 
 
-def path_gradient(
+def mmi_gradient(
     table: np.ndarray, units: np.ndarray, bounds: np.ndarray, bigram: np.ndarray, gradient: np.ndarray
 ) -> float:
     """Returns the loss, and writes its derivative to `gradient`, which must be zero. Both stay 0 if no true path fits.
@@ -22,13 +23,13 @@ def path_gradient(
     odds = np.exp(np.maximum(table, -80))
     total = np.zeros(1)
     shape = (len(bounds), 2 * _SLACK + 1)
-    _true_paths(odds, units, bounds, bigram, np.zeros(shape), np.zeros(shape), gradient, total)
+    _numerator(odds, units, bounds, bigram, np.zeros(shape), np.zeros(shape), gradient, total)
     if not 1e-280 < total[0] < 1e280:
         gradient[:] = 0
         return 0.0
     true = total[0]
     ended, entering, after, from_start = np.zeros((4, n_steps + 1, n_units))
-    _all_paths(odds, bigram, ended, entering, after, from_start, gradient, total)
+    _denominator(odds, bigram, ended, entering, after, from_start, gradient, total)
     if not total[0] < 1e280:
         gradient[:] = 0
         return 0.0
@@ -36,7 +37,7 @@ def path_gradient(
 
 
 @kernel
-def _all_paths(
+def _denominator(
     odds: np.ndarray,
     bigram: np.ndarray,
     ended: np.ndarray,
@@ -46,7 +47,7 @@ def _all_paths(
     gradient: np.ndarray,
     total: np.ndarray,
 ) -> int:
-    """Forward and backward sums. At time t a unit has `ended` or is `entering`; the other two look to the end."""
+    """Forward-backward. At time t a unit has `ended` or is `entering`; the other two are the backward variables."""
     n_steps, longest, n_units = odds.shape
     ended[0, 0] = 1.0
     for t in range(n_steps + 1):
@@ -75,7 +76,7 @@ def _all_paths(
 
 
 @kernel
-def _true_paths(
+def _numerator(
     odds: np.ndarray,
     units: np.ndarray,
     bounds: np.ndarray,
