@@ -1,4 +1,4 @@
-"""Files, arrays and microphones become mono samples at the model's rate."""
+"""Audio input: reads files, arrays and microphones as mono samples at the model's sample rate."""
 
 from oasis.audio.chunks import ChunkConverter
 from oasis.audio.formats import SUFFIXES

@@ -1,4 +1,4 @@
-"""Live audio, a chunk at a time."""
+"""Streaming input: converts raw PCM or a WAV stream, one chunk at a time."""
 
 import io
 import logging
@@ -7,13 +7,13 @@ import numpy as np
 
 from oasis.audio import formats, wav
 from oasis.audio.conversion import NO_SAMPLES, Conversion
-from oasis.audio.samples import MOST_CHANNELS, as_bytes, checked_array, checked_rate, to_float
+from oasis.audio.samples import MAX_CHANNELS, as_bytes, checked_array, checked_rate, to_float
 from oasis.errors import AudioError
 
 _log = logging.getLogger(__name__)
 
-_LONGEST_HEADER = 1 << 20
-_LONGEST_TRAILER = 1 << 16  # tags may follow the samples of a WAV file
+_MAX_HEADER_BYTES = 1 << 20
+_MAX_TRAILER_BYTES = 1 << 16  # tags may follow the samples of a WAV file
 
 
 class ChunkConverter:
@@ -26,12 +26,13 @@ class ChunkConverter:
     def __init__(self, source_rate: int, rate: int, channels: int = 1, *, declip: bool = False) -> None:
         self._conversion = Conversion(source_rate, rate, channels, declip)
         self._layout = wav.Layout(checked_rate(source_rate), channels)
-        self._rate, self._declip = rate, declip
-        self._opening: list[bytes | np.ndarray] | None = []  # held until they show whether a header is coming
+        self._rate = rate
+        self._declip = declip
+        self._first_chunks: list[bytes | np.ndarray] | None = []  # buffered until a header can be detected
         self._wav: _WavStream | None = None
         self._channels_first = False
-        self._spare_bytes = b""
-        self._spare_samples = NO_SAMPLES
+        self._leftover_bytes = b""
+        self._leftover_samples = NO_SAMPLES
         self._ended = False
 
     def push(self, chunk: bytes | bytearray | memoryview | np.ndarray) -> np.ndarray:
@@ -39,73 +40,78 @@ class ChunkConverter:
         if self._ended:
             raise AudioError("the stream has ended; a new one needs a new converter")
         piece = bytes(chunk) if isinstance(chunk, bytes | bytearray | memoryview) else checked_array(chunk)
-        if not (len(piece) if isinstance(piece, bytes) else piece.size):
+        size = len(piece) if isinstance(piece, bytes) else piece.size
+        if not size:
             return NO_SAMPLES
-        if self._opening is None:
+        if self._first_chunks is None:
             return self._convert(piece)
-        self._opening.append(piece if isinstance(piece, bytes) else piece.copy())
-        start = b"".join(map(_bytes_of, self._opening))
-        return self._begin(start) if len(start) >= formats.SIGNATURE_BYTES else NO_SAMPLES
+        self._first_chunks.append(piece if isinstance(piece, bytes) else piece.copy())
+        start = b"".join(map(_bytes_of, self._first_chunks))
+        return self._detect_format(start) if len(start) >= formats.SIGNATURE_BYTES else NO_SAMPLES
 
     def flush(self) -> np.ndarray:
-        """End the stream, and return the samples that were held back."""
+        """End the stream, and return the samples that are still buffered."""
         if self._ended:
             return NO_SAMPLES
         self._ended = True
-        held = self._begin(b"")
+        buffered = self._detect_format(b"")
         if self._wav:
             self._wav.end()
-        return np.concatenate([held, self._conversion.flush()])
+        return np.concatenate([buffered, self._conversion.flush()])
 
-    def _begin(self, start: bytes) -> np.ndarray:
+    def _detect_format(self, start: bytes) -> np.ndarray:
+        """Tell WAV from raw PCM by the first bytes, then convert the buffered chunks."""
         kind = formats.identify(start, could_be_samples=True)
         if kind is formats.WAV:
             self._wav = _WavStream()
         elif kind:
             raise AudioError(f"the stream is a file ({kind.name}), not raw samples; pass it as a file")
-        opening, self._opening = self._opening or [], None
-        if opening and not self._wav:
-            self._adopt_channels(opening[0])
-        return np.concatenate([NO_SAMPLES, *map(self._convert, opening)])
+        first_chunks = self._first_chunks or []
+        self._first_chunks = None
+        if first_chunks and not self._wav:
+            self._infer_channels(first_chunks[0])
+        return np.concatenate([NO_SAMPLES, *map(self._convert, first_chunks)])
 
-    def _adopt_channels(self, first: bytes | np.ndarray) -> None:
-        """An array with two axes shows its channels, so nobody has to state them."""
+    def _infer_channels(self, first: bytes | np.ndarray) -> None:
+        """Take the channel count from a 2-D array's shape, so that the caller need not give it."""
         shape = () if isinstance(first, bytes) else first.shape
-        if self._layout.channels == 1 and len(shape) == 2 and 1 < min(shape) <= MOST_CHANNELS:
-            self._use(wav.Layout(self._layout.rate, min(shape)))
+        if self._layout.channels == 1 and len(shape) == 2 and 1 < min(shape) <= MAX_CHANNELS:
+            self._set_layout(wav.Layout(self._layout.rate, min(shape)))
 
-    def _use(self, layout: wav.Layout) -> None:
+    def _set_layout(self, layout: wav.Layout) -> None:
         if layout != self._layout:
-            self._layout, self._conversion = layout, Conversion(layout.rate, self._rate, layout.channels, self._declip)
+            self._layout = layout
+            self._conversion = Conversion(layout.rate, self._rate, layout.channels, self._declip)
 
     def _convert(self, piece: bytes | np.ndarray) -> np.ndarray:
         if self._wav:
             piece = self._wav.sample_bytes(_bytes_of(piece))
-            self._use(self._wav.layout or self._layout)
+            self._set_layout(self._wav.layout or self._layout)
         frames = self._frames_of_bytes(piece) if isinstance(piece, bytes) else self._frames_of_array(piece)
         return self._conversion.push(frames)
 
     def _frames_of_bytes(self, data: bytes) -> np.ndarray:
-        data = self._spare_bytes + data
-        self._spare_bytes = data[len(data) - len(data) % self._layout.frame_bytes :]
+        data = self._leftover_bytes + data
+        whole = len(data) - len(data) % self._layout.frame_bytes
+        self._leftover_bytes = data[whole:]
         return self._layout.frames(data)
 
     def _frames_of_array(self, array: np.ndarray) -> np.ndarray:
         channels = self._layout.channels
         if array.ndim == 1:
-            samples = np.concatenate([self._spare_samples, to_float(array)])
+            samples = np.concatenate([self._leftover_samples, to_float(array)])
             whole = len(samples) - len(samples) % channels
-            self._spare_samples = samples[whole:]
+            self._leftover_samples = samples[whole:]
             return samples[:whole].reshape(-1, channels)
         if channels not in array.shape:
             raise AudioError(f"a chunk of shape {array.shape} does not fit a stream of {channels} channel(s)")
-        if array.shape != (channels, channels):  # a square chunk lies as the one before it did
+        if array.shape != (channels, channels):  # a square chunk is ambiguous: keep the previous axis order
             self._channels_first = array.shape[0] == channels
         return to_float(array.T if self._channels_first else array)
 
 
 class _WavStream:
-    """Strips what is not samples from a WAV file that arrives in pieces."""
+    """Strips the header and any trailing tags from a WAV file that arrives in chunks."""
 
     def __init__(self) -> None:
         self.layout: wav.Layout | None = None
@@ -119,7 +125,7 @@ class _WavStream:
             return data
         samples = data[: max(0, self._bytes_left)]
         self._bytes_left -= len(data)
-        if self._bytes_left < -_LONGEST_TRAILER or data[len(samples) :].startswith(b"RIFF"):
+        if self._bytes_left < -_MAX_TRAILER_BYTES or data[len(samples) :].startswith(b"RIFF"):
             raise AudioError("the stream goes on after the end that its WAV header gave; send raw samples")
         return samples
 
@@ -135,12 +141,14 @@ class _WavStream:
         try:
             header = wav.read_header(file)
         except EOFError as cause:
-            if len(self._header) > _LONGEST_HEADER:
+            if len(self._header) > _MAX_HEADER_BYTES:
                 raise AudioError("the stream's WAV header does not end") from cause
             return b""
         if header.layout is None:
             raise AudioError("the stream is compressed WAV; pass it as a file, or send raw samples")
-        self.layout, self._bytes_left, self._header = header.layout, header.data_bytes, b""
+        self.layout = header.layout
+        self._bytes_left = header.data_bytes
+        self._header = b""
         return file.read()
 
 

@@ -1,45 +1,50 @@
-"""Rounds off the peaks that full scale cut flat. The output never depends on how the input was cut into pieces."""
+"""Declipping: rebuilds clipped peaks by cubic interpolation. The output does not depend on how the input is chunked."""
 
 import numpy as np
 
-_CEILING = 0.98  # the highest value of μ-law
-_LONGEST_SECONDS = 0.005
-_HIGHEST = 8.0
-_SIDE = 2  # samples on each side of a flat peak, through which a cubic is laid
+_CLIP_LEVEL = 0.98  # the highest value of μ-law
+_MAX_PEAK_SECONDS = 0.005
+_MAX_GAIN = 8.0
+_CONTEXT = 2  # samples on each side of a clipped peak, to which the cubic is fitted
 
 
 class Declipper:
-    """Holds samples back only while a flat peak is unfinished."""
+    """Delays its output only while a clipped peak is incomplete."""
 
     def __init__(self, rate: int) -> None:
-        self._longest = round(_LONGEST_SECONDS * rate)
-        self._held, self._n_given = np.empty(0, np.float32), 0  # the first that are held have been given already
+        self._max_peak_samples = round(_MAX_PEAK_SECONDS * rate)
+        self._buffered = np.empty(0, np.float32)
+        self._n_emitted = 0  # samples at the start of the buffer that were returned already and remain as context
 
     def push(self, samples: np.ndarray, last: bool = False) -> np.ndarray:
-        samples, given = np.concatenate([self._held, samples]), self._n_given
-        size = np.abs(samples)
-        restored, ready = samples, len(samples)
-        if size.max(initial=0) >= _CEILING:
-            level = np.where((size >= _CEILING) & (size <= 1), samples, 0)
+        samples = np.concatenate([self._buffered, samples])
+        magnitude = np.abs(samples)
+        restored = samples
+        ready = len(samples)
+        if magnitude.max(initial=0) >= _CLIP_LEVEL:
+            level = np.where((magnitude >= _CLIP_LEVEL) & (magnitude <= 1), samples, 0)
             edges = np.flatnonzero(np.diff(level, prepend=0, append=0))
             starts, ends = edges[:-1], edges[1:]
-            is_peak = (level[starts] != 0) & (starts >= _SIDE) & (ends - starts <= self._longest)
-            is_whole = ends + _SIDE <= len(samples)
-            ready = ready if last else starts[is_peak & ~is_whole].min(initial=ready)
-            is_flat = is_peak & is_whole & (ends - starts > 1)
-            restored = _restored(samples, starts[is_flat], ends[is_flat])
-        self._held, self._n_given = samples[max(ready - _SIDE, 0) :], min(ready, _SIDE)
-        return restored[given:ready]
+            is_peak = (level[starts] != 0) & (starts >= _CONTEXT) & (ends - starts <= self._max_peak_samples)
+            is_complete = ends + _CONTEXT <= len(samples)
+            if not last:
+                ready = starts[is_peak & ~is_complete].min(initial=ready)
+            is_clipped = is_peak & is_complete & (ends - starts > 1)
+            restored = _interpolate_peaks(samples, starts[is_clipped], ends[is_clipped])
+        output = restored[self._n_emitted : ready]
+        self._buffered = samples[max(ready - _CONTEXT, 0) :]
+        self._n_emitted = min(ready, _CONTEXT)
+        return output
 
 
-def _restored(samples: np.ndarray, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
+def _interpolate_peaks(samples: np.ndarray, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
     lengths = ends - starts
-    at = np.arange(lengths.sum()) + np.repeat(ends - np.cumsum(lengths), lengths)
-    known = np.repeat([starts - 2, starts - 1, ends, ends + 1], lengths, axis=1)
-    cubic = np.zeros(len(at))
-    for k, point in enumerate(known):  # Lagrange's form
-        others = np.delete(known, k, axis=0)
-        cubic += samples[point] * np.prod((at - others) / (point - others), axis=0)
+    clipped = np.arange(lengths.sum()) + np.repeat(ends - np.cumsum(lengths), lengths)  # each index in each peak
+    nodes = np.repeat([starts - 2, starts - 1, ends, ends + 1], lengths, axis=1)  # shape (4, n_clipped)
+    cubic = np.zeros(len(clipped))
+    for k, node in enumerate(nodes):  # Lagrange interpolation
+        others = np.delete(nodes, k, axis=0)
+        cubic += samples[node] * np.prod((clipped - others) / (node - others), axis=0)
     restored = samples.copy()
-    restored[at] *= np.clip(cubic / samples[at], 1, _HIGHEST)
+    restored[clipped] *= np.clip(cubic / samples[clipped], 1, _MAX_GAIN)
     return restored

@@ -1,4 +1,4 @@
-"""Check that a file is whole, and hand it to the decoder that suits it."""
+"""Detects a file's container format, checks it for truncation, and chooses its decoder."""
 
 import io
 import logging
@@ -17,7 +17,7 @@ _log = logging.getLogger(__name__)
 
 
 def decode_file(path: Path, wanted_rate: int, raw_rate: int | None, offset: float) -> Iterator[Block]:
-    """Decode from `offset` seconds on. With `raw_rate`, a file without a header holds 16-bit samples."""
+    """Decode from `offset` seconds on. With `raw_rate`, a file without a header is raw 16-bit PCM."""
     with path.open("rb") as file:
         if not _peek(file, 1):
             raise AudioError("the file is empty")
@@ -40,11 +40,11 @@ def decode_file(path: Path, wanted_rate: int, raw_rate: int | None, offset: floa
 
 
 def _identify(file: IO[bytes], could_be_samples: bool) -> Format | None:
-    """Leaves the file after any ID3 tags, which stand before FLAC and AAC as well as MP3."""
+    """Detect the format, and seek past any ID3 tags. They may precede FLAC and AAC as well as MP3."""
     start = _peek(file, formats.SIGNATURE_BYTES)
     kind = formats.identify(start, could_be_samples)
-    while kind is formats.TAGGED:
-        size = sum(byte << 7 * place for place, byte in enumerate(reversed(start[6:10])))
+    while kind is formats.ID3_TAG:
+        size = sum(byte << 7 * place for place, byte in enumerate(reversed(start[6:10])))  # a synchsafe integer
         file.seek(10 + size, io.SEEK_CUR)
         start = _peek(file, formats.SIGNATURE_BYTES)
         kind = formats.identify(start) or formats.MP3
@@ -67,7 +67,7 @@ def _decode_ogg(path: Path, file: IO[bytes], offset: float, wanted_rate: int) ->
     if first is None:
         raise AudioError("the first Ogg page is damaged")
     if not last.ends_stream:
-        # Recorders that write as they go often leave the mark out, so this is no error.
+        # Recorders that write as they go often omit the end-of-stream flag, so this is no error.
         _log.warning("%s: the Ogg stream has no end mark, so it may be cut off", path)
     if first.serial != last.serial or (second and second.serial != first.serial):
         return ffmpeg.decode(path, formats.OGG, offset)  # libsndfile would read the first stream alone
@@ -79,11 +79,11 @@ def _decode_ogg(path: Path, file: IO[bytes], offset: float, wanted_rate: int) ->
 
 
 def _decode_mp3(path: Path, file: IO[bytes], offset: float) -> Iterator[Block]:
-    if summary := re.search(rb"(?:Xing|Info)\0\0\0[\x03\x07\x0b\x0f]....(....)", _peek(file, 60), re.DOTALL):
+    if xing := re.search(rb"(?:Xing|Info)\0\0\0[\x03\x07\x0b\x0f]....(....)", _peek(file, 60), re.DOTALL):
         # Some encoders count the tags too.
-        wav.check_length(struct.unpack(">I", summary[1])[0], path.stat().st_size)
+        wav.check_length(struct.unpack(">I", xing[1])[0], path.stat().st_size)
     elif ffmpeg.is_installed():
-        # Without a summary libsndfile guesses the length from the first frame, and stops there.
+        # Without a Xing header, libsndfile guesses the length from the first frame, and stops there.
         return ffmpeg.decode(path, formats.MP3, offset)
     return _decode_any(path, formats.MP3, offset)
 
@@ -122,4 +122,5 @@ def _peek(file: IO[bytes], size: int) -> bytes:
 def _bytes_left(file: IO[bytes]) -> int:
     position = file.tell()
     size = file.seek(0, io.SEEK_END)
-    return size - file.seek(position)
+    file.seek(position)
+    return size - position

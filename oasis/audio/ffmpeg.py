@@ -17,7 +17,7 @@ from oasis.errors import AudioError
 _log = logging.getLogger(__name__)
 
 # ffmpeg logs some of these and still reports success.
-_CUT_OFF = re.compile("partial file|ended prematurely|moov atom not found|End of file")
+_TRUNCATED = re.compile("partial file|ended prematurely|moov atom not found|End of file")
 
 
 def is_installed() -> bool:
@@ -33,11 +33,11 @@ def decode(path: Path, kind: Format, offset: float) -> Iterator[Block]:
     url = f"file:{path.absolute()}"
     # With the demuxer fixed, no content is taken for a playlist that names other files or hosts.
     source = ["-protocol_whitelist", "file", "-f", kind.demuxer, "-i", url]
-    # Jump to a second before the offset and decode from there, so that the decoder has settled.
-    jump = ["-ss", f"{offset - 1:.6f}"] if offset > 1 else []
+    # Pre-roll: seek to a second before the offset and decode from there, so that the decoder has settled.
+    seek = ["-ss", f"{offset - 1:.6f}"] if offset > 1 else []
     skip = ["-ss", f"{min(offset, 1):.6f}"] if offset else []
     output = ["-map", "0:a:0", "-codec:a", "pcm_f32le", "-f", "wav", "pipe:1"]
-    command = [program, "-nostdin", "-loglevel", "error", *jump, *source, *skip, *output]
+    command = [program, "-nostdin", "-loglevel", "error", *seek, *source, *skip, *output]
     with tempfile.TemporaryFile() as log:
         with subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=log) as process:
             assert process.stdout is not None
@@ -51,7 +51,7 @@ def decode(path: Path, kind: Format, offset: float) -> Iterator[Block]:
         log.seek(0)
         messages = log.read(1 << 16).decode(errors="replace").replace(f"{url}: ", "")
     first = re.sub(r"^(\[.*?\] )+", "", messages.strip().partition("\n")[0]).strip()
-    if _CUT_OFF.search(messages):
+    if _TRUNCATED.search(messages):
         raise AudioError(f"cut off: the {kind.name} file ends too early")
     if "matches no streams" in messages:
         raise AudioError(f"the {kind.name} file has no audio track")

@@ -1,4 +1,4 @@
-"""Which format some bytes are in."""
+"""Detects the container format from a file's first bytes (its signature, or magic number)."""
 
 import re
 from dataclasses import dataclass
@@ -24,13 +24,13 @@ OGG = Format("Ogg", rb"OggS\x00", "ogg")
 SPHERE = Format("SPHERE", rb"NIST_1A", "nistsphere")
 MP3 = Format("MP3", rb"\xff[\xe2-\xe5\xf2-\xf5\xfa-\xfd]", "mp3")
 AAC = Format("AAC", rb"\xff[\xf0\xf1\xf8\xf9]", "aac", needs_ffmpeg=True)
-TAGGED = Format("MP3", rb"ID3[\x02-\x04]\x00", "mp3")
+ID3_TAG = Format("MP3", rb"ID3[\x02-\x04]\x00", "mp3")
 
-_UNMISTAKABLE = (
+_UNAMBIGUOUS = (
     WAV,
     OGG,
     SPHERE,
-    TAGGED,
+    ID3_TAG,
     Format("WAV", rb"(RIFX|RF64|BW64)....WAVE", "wav"),
     Format("Wave64", rb"riff\x2e\x91\xcf\x11", "w64"),
     Format("FLAC", rb"fLaC[\x00\x80]", "flac"),
@@ -45,6 +45,6 @@ _UNMISTAKABLE = (
 
 
 def identify(start: bytes, could_be_samples: bool = False) -> Format | None:
-    """Bare MP3 and AAC have a signature so short that raw samples often begin with it."""
-    candidates = _UNMISTAKABLE if could_be_samples else (*_UNMISTAKABLE, MP3, AAC)
+    """With `could_be_samples`, untagged MP3 and AAC are not tried: raw PCM often matches their short sync word."""
+    candidates = _UNAMBIGUOUS if could_be_samples else (*_UNAMBIGUOUS, MP3, AAC)
     return next((kind for kind in candidates if re.match(kind.signature, start, re.DOTALL)), None)

@@ -1,4 +1,4 @@
-"""Microphones, through PortAudio."""
+"""Microphone capture, through PortAudio."""
 
 import logging
 import queue
@@ -49,7 +49,7 @@ class Microphone:
     """
 
     def __init__(self, device: int | str | None = None) -> None:
-        self.device = _choose(device, devices())
+        self.device = _choose_device(device, devices())
         self.rate = self.device.rate
         # On a two-input interface the microphone may be in either socket.
         self._channels = min(2, self.device.channels)
@@ -80,7 +80,7 @@ class Microphone:
     def __iter__(self) -> Iterator[np.ndarray]:
         if self._stream is None:
             raise AudioError(f"{self.device.name}: not open; use the microphone in a `with` block")
-        mixdown = Conversion(self.rate, self.rate, self._channels)
+        downmixer = Conversion(self.rate, self.rate, self._channels)
         waited = 0.0
         while self._stream is not None:
             try:
@@ -94,7 +94,7 @@ class Microphone:
             if self._overflowed:
                 self._overflowed = False
                 _log.warning("%s: overflow: some audio was lost because it was not read in time", self.device.name)
-            yield mixdown.push(frames)
+            yield downmixer.push(frames)
 
     def close(self) -> None:
         """Stop recording. An iteration that is under way ends."""
@@ -103,7 +103,7 @@ class Microphone:
             stream.close()
 
     def _receive(self, frames: np.ndarray, count: int, time: object, status: Any) -> None:
-        """Runs on PortAudio's thread, which must never wait."""
+        """The stream callback. It runs on PortAudio's thread, so it must never block."""
         if status.input_overflow:
             self._overflowed = True
         try:
@@ -112,7 +112,7 @@ class Microphone:
             self._overflowed = True
 
 
-def _choose(wanted: int | str | None, available: list[Device]) -> Device:
+def _choose_device(wanted: int | str | None, available: list[Device]) -> Device:
     if not available:
         raise AudioError("no microphone was found")
     if wanted is None:
@@ -121,7 +121,7 @@ def _choose(wanted: int | str | None, available: list[Device]) -> Device:
     if name.isdecimal():
         matches = [device for device in available if device.index == int(name)]
     else:
-        # Windows lists one microphone under the same name for each of its audio systems.
+        # Windows lists one microphone under the same name for each host API.
         exact = [device for device in available if device.name.casefold() == name]
         matches = exact[:1] or [device for device in available if name in device.name.casefold()]
     if len({device.name for device in matches}) == 1:

@@ -1,4 +1,4 @@
-"""The pages of an Ogg file (RFC 3533)."""
+"""The Ogg container (RFC 3533): pages, packets and checksums."""
 
 import io
 import struct
@@ -10,17 +10,17 @@ from typing import IO
 from oasis.errors import AudioError
 
 _HEADER = struct.Struct("<4sBBqIIIB")
-_LONGEST_PAGE = _HEADER.size + 255 + 255 * 255
+_MAX_PAGE_BYTES = _HEADER.size + 255 + 255 * 255
 _REVERSED_BITS = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
 
 
 @dataclass(frozen=True)
 class Page:
     ends_stream: bool
-    granule: int  # the codec's time at the end of the page's last whole packet
+    granule: int  # granule position: the codec's time at the end of the page's last complete packet
     serial: int
     number: int
-    lacing: bytes  # the lengths of the body's pieces; one under 255 ends a packet
+    lacing: bytes  # the lengths of the body's segments; one under 255 ends a packet
     body: bytes
 
 
@@ -29,19 +29,21 @@ def read_page(file: IO[bytes]) -> Page | None:
     header = file.read(_HEADER.size)
     if len(header) < _HEADER.size or not header.startswith(b"OggS"):
         return None
-    _, _, flags, granule, serial, number, _, pieces = _HEADER.unpack(header)
-    lacing = file.read(pieces)
+    _, _, flags, granule, serial, number, _, n_segments = _HEADER.unpack(header)
+    lacing = file.read(n_segments)
     body = file.read(sum(lacing))
-    if _checksum(header[:22] + bytes(4) + header[26:] + lacing + body) != header[22:26]:
+    header_without_crc = header[:22] + bytes(4) + header[26:]
+    if _checksum(header_without_crc + lacing + body) != header[22:26]:
         return None
     return Page(bool(flags & 4), granule, serial, number, lacing, body)
 
 
 def last_page(file: IO[bytes]) -> Page:
     size = file.seek(0, io.SEEK_END)
-    file.seek(max(0, size - 2 * _LONGEST_PAGE))
+    file.seek(max(0, size - 2 * _MAX_PAGE_BYTES))
     data = file.read()
-    tail, start = io.BytesIO(data), len(data)
+    tail = io.BytesIO(data)
+    start = len(data)
     while (start := data.rfind(b"OggS", 0, start)) >= 0:
         tail.seek(start)
         if page := read_page(tail):
@@ -73,17 +75,19 @@ def packets_by_page(file: IO[bytes]) -> Iterator[tuple[Page, list[bytes]]]:
     """Each page, and the packets that end on it."""
     unfinished = b""
     for page in pages(file):
-        packets, start, end = [], 0, 0
+        packets = []
+        start = end = 0
         for length in page.lacing:
             end += length
             if length < 255:
                 packets.append(unfinished + page.body[start:end])
-                start, unfinished = end, b""
+                start = end
+                unfinished = b""
         unfinished += page.body[start:]
         yield page, packets
 
 
 def _checksum(data: bytes) -> bytes:
-    """Ogg's CRC is zlib's with the bits mirrored, and without the inversions before and after."""
-    mirrored = zlib.crc32(data.translate(_REVERSED_BITS), 0xFFFFFFFF) ^ 0xFFFFFFFF
-    return mirrored.to_bytes(4, "big").translate(_REVERSED_BITS)
+    """Ogg's CRC is zlib's with the bits reflected, and without the inversions before and after."""
+    reflected = zlib.crc32(data.translate(_REVERSED_BITS), 0xFFFFFFFF) ^ 0xFFFFFFFF
+    return reflected.to_bytes(4, "big").translate(_REVERSED_BITS)

@@ -16,8 +16,8 @@ from oasis.audio.samples import BLOCK_SECONDS, Block
 from oasis.errors import AudioError
 
 _HEAD = struct.Struct("<8sBBHIhB")
-_CLOCK = 48_000  # Opus counts time at this rate, whatever rate is decoded
-_LONGEST_PACKET_SECONDS = 0.12
+_GRANULE_RATE = 48_000  # Opus counts time at this rate, whatever rate is decoded
+_MAX_PACKET_SECONDS = 0.12
 
 
 def can_decode(first: ogg.Page) -> bool:
@@ -28,21 +28,27 @@ def can_decode(first: ogg.Page) -> bool:
 
 
 def decode(file: IO[bytes], first: ogg.Page, wanted_rate: int) -> Iterator[Block]:
-    _, _, channels, lead_in, _, gain, _ = _HEAD.unpack_from(first.body)
-    rate = next((rate for rate in (16_000, 24_000) if rate >= wanted_rate), _CLOCK)
-    ticks = _CLOCK // rate
+    _, _, channels, pre_skip, _, gain, _ = _HEAD.unpack_from(first.body)
+    rate = next((rate for rate in (16_000, 24_000) if rate >= wanted_rate), _GRANULE_RATE)
+    decimation = _GRANULE_RATE // rate
     decoder = _Decoder(rate, channels)
-    headers_left, to_skip, granule = 2, lead_in // ticks, 0
+    headers_left = 2  # the OpusHead and OpusTags packets
+    to_skip = pre_skip // decimation
+    granule = 0
     pieces: list[np.ndarray] = []
     for page, packets in ogg.packets_by_page(file):
-        packets, headers_left = packets[headers_left:], max(0, headers_left - len(packets))
-        if not packets:
+        audio_packets = packets[headers_left:]
+        headers_left = max(0, headers_left - len(packets))
+        if not audio_packets:
             continue
-        frames = decoder.decode(packets)
+        frames = decoder.decode(audio_packets)
         if page.ends_stream and page.granule >= granule:
-            frames = frames[: (page.granule - lead_in) // ticks + lead_in // ticks - granule // ticks]
-        pieces.append(frames[to_skip:] * 10 ** (gain / 256 / 20))
-        to_skip, granule = max(0, to_skip - len(frames)), page.granule
+            # End trimming: the last granule position says where the audio ends.
+            stream_end = (page.granule - pre_skip) // decimation + pre_skip // decimation
+            frames = frames[: stream_end - granule // decimation]
+        pieces.append(frames[to_skip:] * 10 ** (gain / 256 / 20))  # the gain is in 1/256 dB
+        to_skip = max(0, to_skip - len(frames))
+        granule = page.granule
         if sum(map(len, pieces)) >= BLOCK_SECONDS * rate:
             yield Block(np.concatenate(pieces), rate)
             pieces = []
@@ -54,7 +60,8 @@ class _Decoder:
     def __init__(self, rate: int, channels: int) -> None:
         library = _libopus()
         assert library is not None
-        self._channels, self._longest = channels, round(_LONGEST_PACKET_SECONDS * rate)
+        self._channels = channels
+        self._max_packet_frames = round(_MAX_PACKET_SECONDS * rate)
         self._state = ctypes.create_string_buffer(library["opus_decoder_get_size"](channels))
         library["opus_decoder_init"](self._state, rate, channels)
         # Indexing gives a function object of our own, so these types disturb no other user of the library.
@@ -63,10 +70,12 @@ class _Decoder:
         self._decode.argtypes = (pointer, ctypes.c_char_p, integer, pointer, integer, integer)
 
     def decode(self, packets: list[bytes]) -> np.ndarray:
-        frames = np.empty((len(packets) * self._longest, self._channels), np.float32)
-        address, stride, filled = frames.ctypes.data, frames.strides[0], 0
+        frames = np.empty((len(packets) * self._max_packet_frames, self._channels), np.float32)
+        address, stride = frames.ctypes.data, frames.strides[0]
+        filled = 0
         for packet in filter(None, packets):
-            count = self._decode(self._state, packet, len(packet), address + filled * stride, self._longest, 0)
+            output = address + filled * stride
+            count = self._decode(self._state, packet, len(packet), output, self._max_packet_frames, 0)
             if count < 0:
                 raise AudioError("damaged: an Opus packet cannot be decoded")
             filled += count

@@ -1,4 +1,4 @@
-"""Whole recordings, wherever they come from."""
+"""Loads a recording from a path, a file object, bytes or an array."""
 
 import io
 import logging
@@ -23,7 +23,7 @@ Source: TypeAlias = str | os.PathLike[str] | IO[bytes] | bytes | bytearray | mem
 
 _log = logging.getLogger(__name__)
 
-_OVERSHOOT_SECONDS = 0.5  # how far a part may reach past the end of its recording, as in Kaldi
+_OVERSHOOT_SECONDS = 0.5  # how far a segment may reach past the end of its recording, as in Kaldi
 
 
 def load(
@@ -38,7 +38,7 @@ def load(
     """Read a recording, or `duration` seconds of it from `offset` on.
 
     source_rate: the rate of an array, or of 16-bit little-endian samples that have no header.
-    declip: round off the peaks that were cut flat at full scale, which lifts them above it.
+    declip: rebuild the peaks that were clipped at full scale. They then exceed it.
     Returns: float32, shape (n_samples,), at `rate`. Full scale is 1.
     """
     return np.concatenate(
@@ -55,12 +55,12 @@ def blocks(
     duration: float | None = None,
     declip: bool = False,
 ) -> Iterator[np.ndarray]:
-    """The samples of `load` in pieces of about ten seconds. Damage may show only when it is reached."""
+    """The samples of `load` in blocks of about ten seconds. Damage may show only when it is reached."""
     try:
         if not (0 <= offset < math.inf and (duration is None or 0 < duration < math.inf)):
             raise AudioError(f"no part starts at {offset} s and lasts {duration} s")
-        with closing(_decode(source, checked_rate(rate), source_rate, offset)) as stored:
-            yield from filter(len, _converted(stored, rate, offset, duration, declip))
+        with closing(_decode(source, checked_rate(rate), source_rate, offset)) as decoded:
+            yield from filter(len, _converted(decoded, rate, offset, duration, declip))
     except AudioError as error:
         raise AudioError(f"{name_of(source) or 'audio'}: {error}") from error.__cause__
     except OSError as cause:
@@ -68,10 +68,12 @@ def blocks(
 
 
 def _converted(
-    stored: Iterator[Block], rate: int, offset: float, duration: float | None, declip: bool
+    decoded: Iterator[Block], rate: int, offset: float, duration: float | None, declip: bool
 ) -> Iterator[np.ndarray]:
-    conversion, count, seconds = None, 0, 0.0
-    for frames, source_rate in stored:
+    conversion = None
+    count = 0
+    seconds = 0.0
+    for frames, source_rate in decoded:
         conversion = conversion or Conversion(source_rate, rate, frames.shape[1], declip)
         wanted = None if duration is None else round(duration * source_rate) - count
         frames = frames[:wanted]
@@ -127,7 +129,7 @@ def _decode_bytes(data: bytes, rate: int, source_rate: int | None, offset: float
 
 
 def _decode_copy(file: IO[bytes], rate: int, source_rate: int | None, offset: float) -> Iterator[Block]:
-    """Decoders seek, and ffmpeg needs a name, so what is not a file on disk becomes one."""
+    """Decode through a temporary file, because decoders seek and ffmpeg needs a path."""
     with tempfile.TemporaryDirectory(prefix="oasis-") as folder:
         path = Path(folder, "audio")
         with path.open("wb") as copy:
@@ -143,7 +145,12 @@ def _decode_array(array: np.ndarray, source_rate: int | None, offset: float) -> 
         return
     if array.dtype == np.int32 and array.any() and array.min() >= -32768 and array.max() < 32768:
         _log.warning("full scale for int32 samples is 2**31, so these are all but silent; pass 16-bit values as int16")
-    frames = array[:, None] if array.ndim == 1 else array.T if array.shape[0] < array.shape[1] else array
+    if array.ndim == 1:
+        frames = array[:, None]
+    elif array.shape[0] < array.shape[1]:  # channels first
+        frames = array.T
+    else:
+        frames = array
     for start in range(round(offset * rate), len(frames), BLOCK_SECONDS * rate):
         yield Block(to_float(frames[start : start + BLOCK_SECONDS * rate]), rate)
 

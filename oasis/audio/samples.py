@@ -1,4 +1,4 @@
-"""Arrays of any type and shape become frames: float32, shape (n_frames, n_channels), full scale 1."""
+"""Checks and scales sample arrays. Frames here are float32, shape (n_frames, n_channels), with full scale 1."""
 
 from typing import NamedTuple
 
@@ -7,12 +7,12 @@ import numpy as np
 from oasis.errors import AudioError
 
 BLOCK_SECONDS = 10
-MOST_CHANNELS = 64
+MAX_CHANNELS = 64
 _RATES = range(4_000, 384_001)
 
 
 class Block(NamedTuple):
-    """A piece of a recording as it was stored."""
+    """A block of decoded audio, before downmixing and resampling."""
 
     frames: np.ndarray
     rate: int
@@ -38,19 +38,19 @@ def checked_array(samples: object) -> np.ndarray:
 
 
 def to_float(array: np.ndarray) -> np.ndarray:
-    """Scale integers by their type. int64 is what a Python list becomes, so it holds 16-bit values."""
+    """Scale integer PCM to full scale 1 by its dtype. int64, which a Python list becomes, counts as 16-bit."""
     with np.errstate(over="ignore"):
         scaled = array.astype(np.float32)
     if array.dtype.kind != "f":
-        full_scale = 2.0 ** (15 if array.itemsize == 8 else 8 * array.itemsize - 1)
-        scaled /= full_scale
+        bits = 16 if array.itemsize == 8 else 8 * array.itemsize
+        scaled /= 2.0 ** (bits - 1)
         if array.dtype.kind == "u":
             scaled -= 1
     return scaled
 
 
 def as_bytes(array: np.ndarray) -> bytes:
-    """Undo the usual ways of taking bytes for samples: as integers, or as int16 over 32768."""
+    """Recover a file's bytes from an array that a caller read them into: as integers, or as int16 / 32768."""
     if array.dtype.kind != "f":
         return array.tobytes()
     with np.errstate(invalid="ignore", over="ignore"):

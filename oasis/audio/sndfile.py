@@ -1,4 +1,4 @@
-"""Decoding by libsndfile, which reads a cut-off file without complaint unless someone counts."""
+"""Decoding by libsndfile. It reads a truncated file without an error, so the length is checked here."""
 
 import os
 import re
@@ -32,15 +32,15 @@ def try_open(path: Path) -> SoundFile | None:
 
 def decode(sound: SoundFile, offset: float, length_is_exact: bool) -> Iterator[Block]:
     with sound:
-        for promised, present in _SHORT_CHUNK.findall(sound.extra_info):
-            wav.check_length(int(promised), int(present) + 1)  # writers disagree about a pad byte
+        for declared, present in _SHORT_CHUNK.findall(sound.extra_info):
+            wav.check_length(int(declared), int(present) + 1)  # writers disagree about a pad byte
         rate = checked_rate(sound.samplerate)
         position = round(offset * rate)
         if position >= sound.frames:
             return
         try:
             if position:
-                _move(sound, position)
+                _seek(sound, position)
             while len(frames := sound.read(BLOCK_SECONDS * rate, dtype="float32", always_2d=True)):
                 position += len(frames)
                 yield Block(frames, rate)
@@ -50,8 +50,8 @@ def decode(sound: SoundFile, offset: float, length_is_exact: bool) -> Iterator[B
             raise AudioError(f"cut off or damaged: {position / rate:.2f} s of {sound.frames / rate:.2f} s can be read")
 
 
-def _move(sound: SoundFile, position: int) -> None:
-    """Seek to a second before `position` and read on from there, so that a lossy decoder has settled."""
+def _seek(sound: SoundFile, position: int) -> None:
+    """Seek with a pre-roll: decode from a second before `position`, so that a lossy decoder has settled."""
     reached = sound.seek(max(0, position - sound.samplerate)) if soundfile.SoundFile.seekable(sound) else 0
     for start in range(reached, position, sound.samplerate):
         sound.read(min(sound.samplerate, position - start), dtype="float32")

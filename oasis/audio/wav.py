@@ -1,4 +1,4 @@
-"""Uncompressed samples, bare or behind a WAV header. Unlike libsndfile, this reads streams that have not ended."""
+"""Uncompressed audio, raw or with a WAV (RIFF) header. Unlike libsndfile, this reads streams that have not ended."""
 
 import io
 import struct
@@ -8,10 +8,10 @@ from typing import IO
 
 import numpy as np
 
-from oasis.audio.samples import BLOCK_SECONDS, MOST_CHANNELS, Block, checked_rate, to_float
+from oasis.audio.samples import BLOCK_SECONDS, MAX_CHANNELS, Block, checked_rate, to_float
 from oasis.errors import AudioError
 
-# Format tag and bytes in a sample, to libsndfile's name.
+# libsndfile's subtype for each format tag and sample width in bytes.
 _ENCODINGS = {
     (1, 1): "PCM_U8",
     (1, 2): "PCM_16",
@@ -23,12 +23,12 @@ _ENCODINGS = {
     (7, 1): "ULAW",
 }
 _EXTENSIBLE = 0xFFFE
-_LONGEST_HEADER = 1 << 24
+_MAX_HEADER_BYTES = 1 << 24
 
 
 @dataclass(frozen=True)
 class Layout:
-    """How frames lie in a run of bytes."""
+    """The sample format of interleaved audio."""
 
     rate: int
     channels: int = 1
@@ -55,7 +55,7 @@ class Layout:
 @dataclass(frozen=True)
 class Header:
     layout: Layout | None  # None if the samples are compressed
-    data_bytes: int | None  # None if the writer could not know
+    data_bytes: int | None  # None if the header has a placeholder for the length
 
 
 def is_placeholder(length: int) -> bool:
@@ -63,26 +63,26 @@ def is_placeholder(length: int) -> bool:
     return length == 0 or 0x7F000000 <= length <= 0x80000100 or 0xFFFF0000 <= length <= 0xFFFFFFFF
 
 
-def check_length(promised: int, present: int) -> None:
-    if present < promised and not is_placeholder(promised):
-        raise AudioError(f"cut off: the header promises {promised} bytes of audio, but there are {present}")
+def check_length(declared: int, present: int) -> None:
+    if present < declared and not is_placeholder(declared):
+        raise AudioError(f"cut off: the header promises {declared} bytes of audio, but there are {present}")
 
 
 def read_header(file: IO[bytes]) -> Header:
     """Read up to the first sample. Raises EOFError if the bytes end before it."""
-    _read(file, 12)
-    description = b""
+    _read_exactly(file, 12)
+    fmt_chunk = b""
     position = 0
     while True:
-        name, size = struct.unpack("<4sI", _read(file, 8))
+        name, size = struct.unpack("<4sI", _read_exactly(file, 8))
         if name == b"data":
-            return Header(_layout(description), None if is_placeholder(size) else size)
+            return Header(_parse_fmt_chunk(fmt_chunk), None if is_placeholder(size) else size)
         position += 8 + size
-        if position > _LONGEST_HEADER or not name.strip(b"\0"):
+        if position > _MAX_HEADER_BYTES or not name.strip(b"\0"):
             raise AudioError("the WAV header is damaged")
-        content = _read(file, size + size % 2)
+        content = _read_exactly(file, size + size % 2)
         if name == b"fmt ":
-            description = content
+            fmt_chunk = content
 
 
 def decode(file: IO[bytes], layout: Layout, data_bytes: int | None = None, offset: float = 0) -> Iterator[Block]:
@@ -96,13 +96,13 @@ def decode(file: IO[bytes], layout: Layout, data_bytes: int | None = None, offse
         yield Block(layout.frames(data), layout.rate)
 
 
-def _layout(description: bytes) -> Layout | None:
-    if len(description) < 16:
+def _parse_fmt_chunk(fmt_chunk: bytes) -> Layout | None:
+    if len(fmt_chunk) < 16:
         raise AudioError("the WAV header does not describe the samples")
-    tag, channels, rate, _, frame_bytes, bits = struct.unpack_from("<HHIIHH", description)
+    tag, channels, rate, _, frame_bytes, bits = struct.unpack_from("<HHIIHH", fmt_chunk)
     if tag == _EXTENSIBLE:
-        tag = int.from_bytes(description[24:26], "little")
-    if not 1 <= channels <= MOST_CHANNELS:
+        tag = int.from_bytes(fmt_chunk[24:26], "little")
+    if not 1 <= channels <= MAX_CHANNELS:
         raise AudioError(f"the WAV header gives {channels} channels")
     sample_bytes = (bits + 7) // 8
     encoding = _ENCODINGS.get((tag, sample_bytes))
@@ -111,7 +111,7 @@ def _layout(description: bytes) -> Layout | None:
     return Layout(checked_rate(rate), channels, sample_bytes, encoding)
 
 
-def _read(file: IO[bytes], size: int) -> bytes:
+def _read_exactly(file: IO[bytes], size: int) -> bytes:
     data = file.read(size)
     if len(data) < size:
         raise EOFError
