@@ -9,7 +9,7 @@ from oasis.errors import OasisError
 
 _log = logging.getLogger(__name__)
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF8, "utf-8-sig"),
@@ -18,7 +18,7 @@ _MARKS = (
 )
 _WESTERN_PUNCTUATION = "[‘’“”„«»…–—•·´€£°§©®™\xa0\xad]"
 # Another code page, read as Windows-1252, shows as words of nothing but accents, or as symbols inside words.
-_GARBLED = r"[^\0-\x7f]{4,}|(?<![A-Za-z])[^\0-\x7f]{2,}(?![A-Za-z])|(?<=[^\W\d])[†‡ˆ‰‹›˜‚¡-¿×÷](?=[^\W\d])"
+_MOJIBAKE = r"[^\0-\x7f]{4,}|(?<![A-Za-z])[^\0-\x7f]{2,}(?![A-Za-z])|(?<=[^\W\d])[†‡ˆ‰‹›˜‚¡-¿×÷](?=[^\W\d])"
 
 
 def read_text(path: Path, error: type[OasisError]) -> str:
@@ -35,38 +35,41 @@ def decode(data: bytes, name: str, error: type[OasisError], declared: str | None
 
     Lines end in \\n.
     """
-    marked = _marked_encoding(data) or declared
+    encoding = _detect_encoding(data) or declared
     try:
-        text = data.decode(marked or "utf-8")
+        text = data.decode(encoding or "utf-8")
     except LookupError as cause:
-        raise error(f"{name}:1: unknown encoding {marked!r}") from cause
+        raise error(f"{name}:1: unknown encoding {encoding!r}") from cause
     except UnicodeDecodeError as cause:
-        line = _unix_lines(data[: cause.start].decode(marked or "utf-8", errors="replace")).count("\n") + 1
+        before_error = data[: cause.start].decode(encoding or "utf-8", errors="replace")
+        line = _normalise_newlines(before_error).count("\n") + 1
         text = data.decode("cp1252", errors="replace")
-        if doubt := f"not {marked} text" if marked else _doubt(data, text):
-            raise error(f"{name}:{line}: {doubt} (byte 0x{cause.object[cause.start]:02X}); save it as UTF-8") from cause
+        problem = f"not {encoding} text" if encoding else _why_not_cp1252(data, text)
+        if problem:
+            byte = cause.object[cause.start]
+            raise error(f"{name}:{line}: {problem} (byte 0x{byte:02X}); save it as UTF-8") from cause
         _log.warning("%s:%d: not UTF-8, so read as Windows-1252", name, line)
     if "\0" in text:
         raise error(f"{name}:1: not a text file")
-    return _unix_lines(text.lstrip("\ufeff").removesuffix("\x1a"))
+    return _normalise_newlines(text.lstrip("\ufeff").removesuffix("\x1a"))
 
 
-def _unix_lines(text: str) -> str:
+def _normalise_newlines(text: str) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _doubt(data: bytes, western: str) -> str | None:
+def _why_not_cp1252(data: bytes, as_cp1252: str) -> str | None:
     """Why bytes that are not UTF-8 should not be read as Windows-1252 either."""
-    if "\0" in western:
+    if "\0" in as_cp1252:
         return "not UTF-8 text"
     as_utf8 = data.decode(errors="replace")
-    stray = as_utf8.count("\ufffd")
-    sound = _count_non_ascii(as_utf8) - stray
-    if sound >= stray:
+    n_invalid = as_utf8.count("\ufffd")
+    n_valid = _count_non_ascii(as_utf8) - n_invalid
+    if n_valid >= n_invalid:
         return "not UTF-8 text here, though the rest of the file is"
-    words = re.sub(_WESTERN_PUNCTUATION, " ", western)
-    garbled = sum(map(len, re.findall(_GARBLED, words)))
-    if "\ufffd" in western or 5 * sound > stray or 5 * garbled > _count_non_ascii(words):
+    words = re.sub(_WESTERN_PUNCTUATION, " ", as_cp1252)
+    n_garbled = sum(map(len, re.findall(_MOJIBAKE, words)))
+    if "\ufffd" in as_cp1252 or 5 * n_valid > n_invalid or 5 * n_garbled > _count_non_ascii(words):
         return "not UTF-8 text, and Windows-1252 would garble it"
     return None
 
@@ -75,11 +78,11 @@ def _count_non_ascii(text: str) -> int:
     return len(text) - len(text.encode("ascii", errors="ignore"))
 
 
-def _marked_encoding(data: bytes) -> str | None:
-    for mark, encoding in _MARKS:
+def _detect_encoding(data: bytes) -> str | None:
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return encoding
-    # UTF-16 without a mark shows as zeros in every other byte.
+    # UTF-16 without a byte-order mark shows as zeros in every other byte.
     even, odd = data[:400:2].count(0), data[1:400:2].count(0)
     if max(even, odd) > 4 * min(even, odd) and max(even, odd) > len(data[:400]) / 8:
         return "utf-16-be" if even > odd else "utf-16-le"

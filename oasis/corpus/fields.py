@@ -1,4 +1,4 @@
-"""Lines, paths and times as corpus files write them."""
+"""Parses the lines, paths and times in corpus files."""
 
 import math
 import os
@@ -9,15 +9,15 @@ from oasis._support.text import read_text
 from oasis.errors import CorpusError
 
 
-def placed_lines(path: Path) -> Iterator[tuple[str, str]]:
-    """Each line that is not blank, trimmed, after its "name:line"."""
+def located_lines(path: Path) -> Iterator[tuple[str, str]]:
+    """Yields ("path:number", stripped line) for each line that is not blank."""
     for number, line in enumerate(read_text(path, CorpusError).split("\n"), 1):
-        if line := line.strip().lstrip("\ufeff"):  # joined files keep their byte-order marks
+        if line := line.strip().lstrip("\ufeff"):  # concatenated files keep their byte-order marks
             yield f"{path}:{number}", line
 
 
 def find_audio(written: str, folders: Sequence[Path]) -> Path:
-    """Look in each folder in turn. A file that is in none is taken to belong in the first."""
+    """Resolve an audio path against each folder in turn. If it exists in none, resolve it against the first."""
     if "\\" not in written and len(folders) == 1:
         return folders[0] / written
     candidates = [folder / name for folder in folders for name in (written.replace("\\", "/"), written)]

@@ -10,7 +10,7 @@ from typing import NoReturn
 
 from oasis.audio import SUFFIXES
 from oasis.corpus.clip import Clip
-from oasis.corpus.fields import placed_lines, single_spaced
+from oasis.corpus.fields import located_lines, single_spaced
 from oasis.corpus.textgrid import read_textgrid
 from oasis.corpus.timit import read_timit
 from oasis.errors import CorpusError
@@ -23,10 +23,10 @@ def is_audio(path: Path) -> bool:
 
 
 def files_under(folder: Path) -> list[Path]:
-    """Every file at any depth, sorted. Hidden ones, such as the "._a.wav" that macOS leaves, are passed over."""
+    """Every file at any depth, sorted. Hidden ones, such as the "._a.wav" that macOS leaves, are skipped."""
     files: list[Path] = []
     visited = set()
-    for parent, folders, names in os.walk(folder, onerror=_refuse, followlinks=True):
+    for parent, folders, names in os.walk(folder, onerror=_raise_corpus_error, followlinks=True):
         visited.add(os.path.realpath(parent))
         folders[:] = sorted(
             name for name in folders if not name.startswith(".") and os.path.realpath(Path(parent, name)) not in visited
@@ -36,7 +36,7 @@ def files_under(folder: Path) -> list[Path]:
 
 
 def read_recordings(files: list[Path]) -> Iterator[Clip]:
-    """The clips of the audio among `files`. If it lies in several folders, each is named after a speaker."""
+    """The clips of the audio among `files`. If it is in several folders, their names are the speakers."""
     siblings: defaultdict[Path, dict[str, Path]] = defaultdict(dict)
     for path in files:
         siblings[path.with_suffix("")][path.suffix.lower()] = path
@@ -44,25 +44,25 @@ def read_recordings(files: list[Path]) -> Iterator[Clip]:
     has_speakers = len({audio.parent for audio in recordings}) > 1
     for audio in recordings:
         # Some tools add a suffix and keep the old one: "a.wav.txt".
-        beside = siblings[audio] | siblings[audio.with_suffix("")]
-        yield from _read_recording(audio, beside, audio.parent.name if has_speakers else "")
+        sidecars = siblings[audio] | siblings[audio.with_suffix("")]
+        yield from _read_recording(audio, sidecars, audio.parent.name if has_speakers else "")
 
 
-def _read_recording(audio: Path, beside: dict[str, Path], speaker: str) -> list[Clip]:
-    if ".phn" in beside:
-        return [read_timit(audio, beside)]
+def _read_recording(audio: Path, sidecars: dict[str, Path], speaker: str) -> list[Clip]:
+    if ".phn" in sidecars:
+        return [read_timit(audio, sidecars)]
     clip = Clip(audio, speaker=speaker, place=str(audio))
-    if transcript := beside.get(".lab") or beside.get(".txt"):
+    if transcript := sidecars.get(".lab") or sidecars.get(".txt"):
         clip = replace(clip, text=_read_transcript(transcript), place=str(transcript))
-    return read_textgrid(beside[".textgrid"], clip) if ".textgrid" in beside else [clip]
+    return read_textgrid(sidecars[".textgrid"], clip) if ".textgrid" in sidecars else [clip]
 
 
 def _read_transcript(path: Path) -> str:
-    lines = [line for _, line in placed_lines(path)]
+    lines = [line for _, line in located_lines(path)]
     if path.suffix.lower() == ".lab" and len(lines) > 1 and all(map(_HTK_LABEL.fullmatch, lines)):
         raise CorpusError(f"{path}:1: holds HTK labels with times; give the words alone, or a TextGrid")
     return single_spaced(" ".join(lines))
 
 
-def _refuse(cause: OSError) -> NoReturn:
+def _raise_corpus_error(cause: OSError) -> NoReturn:
     raise CorpusError(f"{cause.filename}: {cause.strerror}") from cause

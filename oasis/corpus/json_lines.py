@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from oasis.corpus.clip import Clip
-from oasis.corpus.fields import placed_lines
+from oasis.corpus.fields import located_lines
 from oasis.corpus.rows import clip_from, locate_fields
 from oasis.errors import CorpusError
 
@@ -14,7 +14,7 @@ from oasis.errors import CorpusError
 def read_json_lines(path: Path) -> Iterator[Clip]:
     locate = functools.cache(locate_fields)  # rows mostly have the same keys
     folders = [path.parent]
-    for place, line in placed_lines(path):
+    for place, line in located_lines(path):
         try:
             row = json.loads(line, strict=False)
         except json.JSONDecodeError as cause:
@@ -24,4 +24,5 @@ def read_json_lines(path: Path) -> Iterator[Clip]:
         if not isinstance(row, dict):
             raise CorpusError(f'{place}: each line must be one JSON object, such as {{"audio_filepath": "a.wav"}}')
         values = list(row.values())
-        yield clip_from({field: values[index] for field, index in locate(tuple(row)).items()}, folders, place)
+        fields = {field: values[index] for field, index in locate(tuple(row)).items()}
+        yield clip_from(fields, folders, place)

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from oasis.corpus.clip import Clip
-from oasis.corpus.fields import duration_between, find_audio, placed_lines, seconds, single_spaced
+from oasis.corpus.fields import duration_between, find_audio, located_lines, seconds, single_spaced
 from oasis.errors import CorpusError
 
 RECORDINGS = "wav.scp"
@@ -20,19 +20,20 @@ class _Entry(NamedTuple):
 
 def read_kaldi(recordings: Path) -> Iterator[Clip]:
     folder = recordings.parent
-    # Kaldi's paths start at the recipe, two levels above data/train.
+    # Kaldi's paths are relative to the recipe's folder, two levels above data/train.
     roots = [folder, *folder.absolute().parents[:2], Path()]
     clips = {name: _recording(name, entry, roots) for name, entry in _read_entries(recordings).items()}
     if (folder / "segments").is_file():
         clips = {name: _segment(entry, clips) for name, entry in _read_entries(folder / "segments").items()}
-    texts, speakers = (_values_for(clips, folder / name) for name in ("text", "utt2spk"))
+    texts = _values_for(clips, folder / "text")
+    speakers = _values_for(clips, folder / "utt2spk")
     for name, clip in clips.items():
         yield replace(clip, text=texts.get(name), speaker=speakers.get(name, ""))
 
 
 def _read_entries(path: Path) -> dict[str, _Entry]:
     entries: dict[str, _Entry] = {}
-    for place, line in placed_lines(path):
+    for place, line in located_lines(path):
         name, *value = line.split(maxsplit=1)
         if name in entries:
             raise CorpusError(f"{place}: {name} is already listed at {entries[name].place}")
@@ -52,7 +53,8 @@ def _recording(name: str, entry: _Entry, roots: list[Path]) -> Clip:
 
 
 def _segment(entry: _Entry, recordings: dict[str, Clip]) -> Clip:
-    fields, place = entry.value.split(), entry.place
+    fields = entry.value.split()
+    place = entry.place
     if len(fields) != 3:
         raise CorpusError(f"{place}: expected four fields (utterance, recording, start, end), not {len(fields) + 1}")
     name, start, end = fields

@@ -1,4 +1,4 @@
-"""Which layout a path holds."""
+"""Detects the layout of a corpus, and calls its reader."""
 
 import os
 from collections.abc import Callable, Iterable, Iterator
@@ -27,19 +27,20 @@ def read_corpus(path: str | os.PathLike[str]) -> list[Clip]:
     """Read a manifest, a folder, or one recording with the transcript beside it. No audio is opened."""
     path = Path(path)
     if _is_folder(path):
-        return _some(_read_folder(path), path)
+        return _require_clips(_read_folder(path), path)
     if is_audio(path):
-        files = [file for file in _files_beside(path) if not is_audio(file)]
+        files = [file for file in _sidecar_files(path) if not is_audio(file)]
         return list(read_recordings([path, *files]))
-    return _some((_manifest_reader(path) or read_table)(path), path)
+    reader = _manifest_reader(path) or read_table
+    return _require_clips(reader(path), path)
 
 
 def clips_in(paths: Iterable[str | os.PathLike[str]]) -> list[Clip]:
-    """What a command's AUDIO|FOLDER|MANIFEST... arguments name, in order.
+    """The clips that a command's AUDIO|FOLDER|MANIFEST... arguments name, in order.
 
     A recording gives one clip, even if it is missing or broken. Transcripts beside recordings are left unread.
     """
-    return [clip for path in map(Path, paths) for clip in _some(_listed_by(path), path)]
+    return [clip for path in map(Path, paths) for clip in _require_clips(_listed_by(path), path)]
 
 
 def _listed_by(path: Path) -> Iterable[Clip]:
@@ -74,7 +75,7 @@ def _reader_for_content(path: Path) -> _Reader | None:
         if is_audio(path) or not path.is_file():  # a pipe can be read only once
             return None
         with path.open("rb") as file:
-            # The marks of a layout are ASCII, so dropping the other bytes serves every encoding.
+            # A layout is recognised by ASCII characters alone, so dropping the other bytes works in every encoding.
             start = file.read(4096).replace(b"\0", b"").decode("ascii", errors="ignore")
     except OSError:
         return None
@@ -83,14 +84,14 @@ def _reader_for_content(path: Path) -> _Reader | None:
     return read_table if find_header(start.splitlines()) else None
 
 
-def _files_beside(audio: Path) -> list[Path]:
+def _sidecar_files(audio: Path) -> list[Path]:
     try:
         return [file for file in audio.parent.iterdir() if file.stem in (audio.stem, audio.name)]
     except OSError:
         return []
 
 
-def _some(clips: Iterable[Clip], path: Path) -> list[Clip]:
+def _require_clips(clips: Iterable[Clip], path: Path) -> list[Clip]:
     if found := list(clips):
         return found
     raise CorpusError(f"{path}: holds no recordings")

@@ -1,4 +1,4 @@
-"""A manifest's row becomes a clip, whether it was a JSON object or a line of a table."""
+"""Turns a manifest's row, from a JSON object or a line of a table, into a clip."""
 
 import json
 import math
@@ -11,8 +11,8 @@ from oasis.corpus.clip import Clip
 from oasis.corpus.fields import duration_between, find_audio, seconds, single_spaced
 from oasis.errors import CorpusError
 
-# Each field and the names it goes by. Where a row has several, the earlier name wins.
-_NAMES = {
+# The column names accepted for each field. Where a row has several, the earlier name wins.
+_ALIASES = {
     "audio": ("audio_filepath", "audio_path", "path", "audio", "filepath", "file_name", "file", "wav_filename", "wav"),
     "text": ("text", "sentence", "transcript", "transcription"),
     "speaker": ("speaker", "speaker_id", "client_id"),
@@ -26,20 +26,23 @@ _NAMES = {
 
 def locate_fields(names: Iterable[str]) -> dict[str, int]:
     """The position of each known field among `names`, whatever their case and spacing."""
-    plain = [re.sub(r"[\W_]", "", name).casefold() for name in names]
+    normalised = [re.sub(r"[\W_]", "", name).casefold() for name in names]
     positions: dict[str, int] = {}
-    for field, aliases in _NAMES.items():
-        if found := [plain.index(key) for alias in aliases if (key := alias.replace("_", "")) in plain]:
-            positions[field] = found[0]
+    for field, aliases in _ALIASES.items():
+        for alias in aliases:
+            key = alias.replace("_", "")
+            if key in normalised:
+                positions[field] = normalised.index(key)
+                break
     return positions
 
 
 def clip_from(row: dict[str, Any], folders: Sequence[Path], place: str) -> Clip:
-    """row: values by the fields of `locate_fields`. folders: where its audio file may be."""
+    """row: values keyed by the fields of `locate_fields`. folders: where to look for its audio file."""
     written = row.get("audio")
     if not isinstance(written, str) or not written.strip() or "\0" in written:
         raise CorpusError(f"{place}: the row names no audio file (audio_filepath)")
-    offset, duration = _part(row, place)
+    offset, duration = _offset_and_duration(row, place)
     return Clip(
         audio=find_audio(written.strip(), folders),
         text=_text(row.get("text"), "text", place),
@@ -59,11 +62,13 @@ def _is_blank(value: object) -> bool:
 def _text(value: object, name: str, place: str) -> str | None:
     if isinstance(value, list | dict | bool):
         raise CorpusError(f"{place}: {name} must be a string, not {json.dumps(value)}")
-    return None if _is_blank(value) and value != "" else single_spaced(str(value))
+    if value == "":  # an empty transcript is not a missing one
+        return ""
+    return None if _is_blank(value) else single_spaced(str(value))
 
 
-def _part(row: dict[str, Any], place: str) -> tuple[float, float | None]:
-    """A duration without an offset only describes the file, and is often rounded, so it cuts nothing."""
+def _offset_and_duration(row: dict[str, Any], place: str) -> tuple[float, float | None]:
+    """A duration without an offset only describes the file, and is often rounded, so it is ignored."""
     offset, end, duration = row.get("offset"), row.get("end"), row.get("duration")
     start = 0.0 if _is_blank(offset) else seconds(offset, "the offset", place)
     if not _is_blank(end):
@@ -76,7 +81,8 @@ def _part(row: dict[str, Any], place: str) -> tuple[float, float | None]:
 def _phones(value: object, place: str) -> tuple[str, ...] | None:
     if isinstance(value, list) and all(isinstance(phone, str) for phone in value):
         value = " ".join(value)
-    return tuple((_text(value, "phones", place) or "").split()) or None
+    text = _text(value, "phones", place)
+    return tuple(text.split()) if text else None
 
 
 def _slots(value: object, place: str) -> dict[str, Any] | None:

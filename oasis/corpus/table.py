@@ -12,7 +12,7 @@ from oasis.corpus.rows import clip_from, locate_fields
 from oasis.errors import CorpusError
 
 _DELIMITERS = "\t,;|"
-_LONGEST_TITLE = 20  # lines that may stand above the header
+_HEADER_SEARCH_LINES = 20  # a title may stand above the header
 _QUOTED = re.compile(r'"((?:[^"]|"")*)"')
 
 
@@ -28,10 +28,10 @@ class _Row(NamedTuple):
 
 
 def find_header(lines: list[str]) -> Header | None:
-    """The line near the top that names an audio column and the most other known ones."""
+    """Among the first lines that name an audio column, the one with the most known columns."""
     candidates = [
         Header(number, delimiter, [name.strip().strip('"') for name in line.split(delimiter)])
-        for number, line in enumerate(lines[:_LONGEST_TITLE])
+        for number, line in enumerate(lines[:_HEADER_SEARCH_LINES])
         for delimiter in _DELIMITERS
     ]
     headers = [header for header in candidates if "audio" in locate_fields(header.names)]
@@ -48,7 +48,7 @@ def read_table(path: Path) -> Iterator[Clip]:
     folders = [path.parent / "clips", path.parent] if is_common_voice else [path.parent]
     for line, cells in _rows(path, lines, header):
         cells = [cell.strip() for cell in cells]
-        is_comment = any(cells[:1]) and cells[0].startswith("# ")
+        is_comment = bool(cells) and cells[0].startswith("# ")
         if not any(cells) or is_comment or cells == header.names:
             continue
         if any(cells[len(header.names) :]):

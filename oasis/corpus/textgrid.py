@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from oasis.corpus.clip import Clip, Interval, is_silence
-from oasis.corpus.fields import placed_lines, single_spaced
+from oasis.corpus.fields import located_lines, single_spaced
 from oasis.errors import CorpusError
 
 # Aligners put the speaker first: "anna - words".
@@ -28,9 +28,9 @@ class _Tier(NamedTuple):
 
 
 def read_textgrid(path: Path, whole: Clip) -> list[Clip]:
-    """Add what the TextGrid knows to the clip of a whole recording, or cut that into utterances."""
+    """Add the TextGrid's annotations to the clip of a whole recording, or split that clip into utterances."""
     tiers = [tier for tier in _read_tiers(path) if tier.intervals and not _NOTES.fullmatch(tier.name)]
-    words, phones = _merged(tiers, _WORDS), _merged(tiers, _PHONES)
+    words, phones = _merge_tiers(tiers, _WORDS), _merge_tiers(tiers, _PHONES)
     if whole.text is None and words:
         whole = replace(whole, text=" ".join(word.label for word in words), place=str(path))
     if phones:
@@ -42,7 +42,7 @@ def read_textgrid(path: Path, whole: Clip) -> list[Clip]:
     if whole.text is not None:
         return [whole]
     if phones:
-        sentences = _merged(tiers, _NO_SPEAKER)
+        sentences = _merge_tiers(tiers, _NO_SPEAKER)
         return [replace(whole, text=" ".join(sentence.label for sentence in sentences) or None, place=str(path))]
     utterances = [
         Clip(
@@ -59,7 +59,7 @@ def read_textgrid(path: Path, whole: Clip) -> list[Clip]:
     return sorted(utterances, key=lambda clip: clip.offset) or [whole]
 
 
-def _merged(tiers: list[_Tier], name: re.Pattern[str]) -> list[Interval]:
+def _merge_tiers(tiers: list[_Tier], name: re.Pattern[str]) -> list[Interval]:
     intervals = [interval for tier in tiers if name.fullmatch(tier.name) for interval in tier.intervals]
     return sorted(intervals, key=lambda interval: interval.start)
 
@@ -68,8 +68,8 @@ def _read_tiers(path: Path) -> list[_Tier]:
     from praatio.utilities.errors import PraatioException
     from praatio.utilities.textgrid_io import parseTextgridStr
 
-    # praatio counts the lines of the header, needs a last line end, and reads no exponents.
-    lines = [line for _, line in placed_lines(path)]
+    # praatio counts the lines of the header, needs a final newline, and reads no exponents.
+    lines = [line for _, line in located_lines(path)]
     text = "\n".join([*lines[:2], "", *lines[2:], ""])
     text = _EXPONENT.sub(lambda number: f"{float(number[0]):.12f}", text)
     if "TextGrid" not in text[:200]:
@@ -82,10 +82,10 @@ def _read_tiers(path: Path) -> list[_Tier]:
         tiers = [_tier(tier["name"], tier["entries"]) for tier in parsed if tier["class"] == "IntervalTier"]
     except (PraatioException, ValueError, IndexError) as cause:
         raise CorpusError(f"{path}: the TextGrid is damaged or cut off") from cause
-    # praatio stops quietly where a file does.
-    promised = [int(count) for count in _ENTRY_COUNT.findall(text)]
+    # praatio reads a truncated file without an error.
+    declared = [int(count) for count in _ENTRY_COUNT.findall(text)]
     found = [len(tier["entries"]) for tier in parsed if tier["class"] == "IntervalTier"]
-    if not tier_count or len(parsed) < int(tier_count[1]) or len(promised) < len(found) or sum(found) < sum(promised):
+    if not tier_count or len(parsed) < int(tier_count[1]) or len(declared) < len(found) or sum(found) < sum(declared):
         raise CorpusError(f"{path}: the TextGrid is cut off: it has fewer tiers or intervals than it says")
     return tiers
 
