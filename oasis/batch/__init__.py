@@ -1,4 +1,4 @@
-"""Many recordings, in order, on one core, on all, or on a cluster."""
+"""Batch processing on one core, on several or on a cluster. Results come in the order of the inputs."""
 
 from oasis.batch.jobs import in_order, recognize_clip
 

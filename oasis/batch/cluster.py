@@ -18,12 +18,12 @@ _Item = TypeVar("_Item")
 _Outcome = TypeVar("_Outcome")
 
 _SECONDS_TO_CONNECT = 10
-_LARGEST_TASK = 16  # items; a short clip takes less time than a task's round trip
-_MOST_WAITING = 1024  # tasks
+_MAX_ITEMS_PER_TASK = 16  # a short clip takes less time than a task's round trip
+_MAX_PENDING_TASKS = 1024
 
 
 def on_cluster(address: str, work: Callable[[_Item], _Outcome], items: Sequence[_Item]) -> Iterator[_Outcome]:
-    """The outcomes in order. Dask does again whatever a dead worker had done or held."""
+    """The outcomes in order. Dask reruns the tasks that a dead worker was running or held results of."""
     try:
         from distributed import Client, KilledWorker
         from distributed.comm import get_address_host_port
@@ -37,14 +37,15 @@ def on_cluster(address: str, work: Callable[[_Item], _Outcome], items: Sequence[
     with client:
         if not (threads := sum(client.nthreads().values())):
             _log.info("%s: waiting for a worker", address)
-        size = min(1 + len(items) // (16 * max(threads, 1)), _LARGEST_TASK)
-        waiting: deque[Any] = deque()
+        size = min(1 + len(items) // (16 * max(threads, 1)), _MAX_ITEMS_PER_TASK)
+        pending: deque[Any] = deque()
         try:
             for start in range(0, len(items), size):
                 task = _Task(work, items[start : start + size])
-                waiting.append(client.submit(task, pure=False, priority=-start))
-                while waiting and (len(waiting) >= _MOST_WAITING or start + size >= len(items)):
-                    yield from waiting.popleft().result()
+                pending.append(client.submit(task, pure=False, priority=-start))
+                is_last = start + size >= len(items)
+                while pending and (len(pending) >= _MAX_PENDING_TASKS or is_last):
+                    yield from pending.popleft().result()
         except KilledWorker as cause:
             raise UsageError(f"{address}: several workers died on the same input; do they lack memory?") from cause
         except ImportError as cause:
@@ -54,10 +55,13 @@ def on_cluster(address: str, work: Callable[[_Item], _Outcome], items: Sequence[
 
 
 class _Task:
-    """An object, so that Dask does not look into the items for graphs of its own."""
+    """Wraps the items in an opaque callable, so that Dask does not search them for task graphs."""
 
     def __init__(self, work: Callable[[Any], Any], items: Sequence[Any]) -> None:
-        self._work, self._items, self._folder, self._version = work, items, str(Path.cwd()), __version__
+        self._work = work
+        self._items = items
+        self._folder = str(Path.cwd())
+        self._version = __version__
 
     def __call__(self) -> list[Any]:
         if self._version != __version__:
@@ -67,18 +71,24 @@ class _Task:
 
 
 class _WorkingFolder:
-    """Relative paths must mean what they meant to the caller, but a worker's threads share one working folder."""
+    """Runs a task in its caller's working directory, so that relative paths resolve as they did there.
+
+    A worker's threads share one working directory, so a task that needs another waits until this one is free.
+    """
 
     def __init__(self) -> None:
-        self._changed, self._users = threading.Condition(), 0
-        self._folder, self._home = "", Path()
+        self._changed = threading.Condition()
+        self._users = 0
+        self._folder = ""
+        self._original = Path()
 
     @contextmanager
     def at(self, folder: str) -> Iterator[None]:
         with self._changed:
             self._changed.wait_for(lambda: not self._users or self._folder == folder)
             if not self._users:
-                self._folder, self._home = folder, Path.cwd()
+                self._original = Path.cwd()
+                self._folder = folder
                 if Path(folder).is_dir():  # if not, absolute paths still work
                     os.chdir(folder)
             self._users += 1
@@ -88,7 +98,7 @@ class _WorkingFolder:
             with self._changed:
                 self._users -= 1
                 if not self._users:
-                    os.chdir(self._home)
+                    os.chdir(self._original)
                     self._changed.notify_all()
 
 

@@ -1,4 +1,4 @@
-"""Shares items out among processes, each of which loads its recogniser or aligner once."""
+"""Distributes items over worker processes, each of which loads its recogniser or aligner once."""
 
 import functools
 import logging
@@ -16,7 +16,7 @@ from oasis.results import Result
 _Tool = TypeVar("_Tool")
 _Item = TypeVar("_Item")
 _Outcome = TypeVar("_Outcome")
-_making = threading.Lock()
+_make_lock = threading.Lock()
 
 
 def in_order(
@@ -27,13 +27,13 @@ def in_order(
     jobs: int = 1,
     scheduler: str | None = None,
 ) -> Iterator[_Outcome]:
-    """`work(make(), item)` for each item. `make` runs once in each process, so it must be hashable and pickle.
+    """`work(make(), item)` for each item. `make` runs once in each process, so it must be hashable and picklable.
 
     jobs: processes; 0 for one on each core. scheduler: the address of a Dask cluster, to be used instead.
     """
     if scheduler is not None and jobs != 1:
         raise UsageError("give --jobs or --scheduler, not both; a cluster uses all its workers")
-    tool = make()  # a fault in the set-up shows here, before any worker starts
+    tool = make()  # a set-up error is raised here, before any worker starts
     in_worker = functools.partial(_in_worker, uuid.uuid4().hex, make, work)
     if scheduler is not None:
         from oasis.batch.cluster import on_cluster
@@ -60,20 +60,23 @@ def _in_processes(jobs: int, work: Callable[[_Item], _Outcome], items: Sequence[
     from joblib import Parallel, cpu_count, delayed
 
     try:
-        yield from Parallel(min(jobs or cpu_count(), len(items)), return_as="generator")(map(delayed(work), items))
+        n_processes = min(jobs or cpu_count(), len(items))
+        yield from Parallel(n_processes, return_as="generator")(map(delayed(work), items))
     except BrokenExecutor as cause:
         raise UsageError("a worker process died, perhaps for lack of memory; try fewer --jobs") from cause
 
 
-def _in_worker(run: str, make: Callable[[], _Tool], work: Callable[[_Tool, _Item], _Outcome], item: _Item) -> _Outcome:
-    with _making:
-        tool = _tool_of(run, make)
+def _in_worker(
+    run_id: str, make: Callable[[], _Tool], work: Callable[[_Tool, _Item], _Outcome], item: _Item
+) -> _Outcome:
+    with _make_lock:
+        tool = _cached_tool(run_id, make)
     return work(tool, item)
 
 
 @functools.lru_cache(maxsize=4)
-def _tool_of(run: str, make: Callable[[], Any]) -> Any:
-    """A worker outlives a run, and the next run's grammar may have been edited."""
+def _cached_tool(run_id: str, make: Callable[[], Any]) -> Any:
+    """`run_id` is in the cache key because a worker outlives a run, and the grammar may be edited before the next."""
     logging.disable(logging.WARNING)  # the main process has given the set-up's warnings already
     try:
         return make()

@@ -1,4 +1,4 @@
-"""A recogniser that follows the edits to its files."""
+"""Hot reloading: rebuilds the recogniser when its files change."""
 
 import logging
 import threading
@@ -12,43 +12,50 @@ from oasis.recognizer import Recognizer
 _log = logging.getLogger(__name__)
 _SECONDS_BETWEEN_RETRIES = 2.0  # a broken edit may name a file that is not watched yet
 
-_Stamps = dict[Path, tuple[int, int] | None]
+_Stamps = dict[Path, tuple[int, int] | None]  # modification time and size; None if they cannot be read
 
 
 class Reloading:
     """Watches the grammar, the files that it refers to, and `others`."""
 
     def __init__(self, make: Callable[[], Recognizer], others: Sequence[Path] = ()) -> None:
-        self._make, self._others, self._lock = make, others, threading.Lock()
+        self._make = make
+        self._others = others
+        self._lock = threading.Lock()
         self._recognizer = make()
-        self._stamps = _stamped(self._files())
-        self._fault, self._tried = "", 0.0
+        self._stamps = _stamps_of(self._files())
+        self._error = ""  # why the last reload failed, if it did
+        self._failed_at = 0.0
 
     def current(self) -> Recognizer:
         with self._lock:
-            stamps = _stamped(self._stamps)
-            if stamps != self._stamps or (self._fault and time.monotonic() > self._tried + _SECONDS_BETWEEN_RETRIES):
+            stamps = _stamps_of(self._stamps)
+            retry_is_due = self._error and time.monotonic() > self._failed_at + _SECONDS_BETWEEN_RETRIES
+            if stamps != self._stamps or retry_is_due:
                 self._reload()
-                # The stamps from before the reading count, so an edit during it is not missed.
-                self._stamps = (
-                    stamps if self._fault else {path: stamps.get(path) or _stamp(path) for path in self._files()}
-                )
+                # Keep the stamps from before the reload, so that an edit during it is not missed.
+                if self._error:
+                    self._stamps = stamps
+                else:
+                    self._stamps = {path: stamps.get(path) or _stamp(path) for path in self._files()}
             return self._recognizer
 
     def _reload(self) -> None:
         try:
-            self._recognizer, self._fault = self._make(), ""
+            self._recognizer = self._make()
+            self._error = ""
             _log.info("Loaded the edited grammar.")
         except OasisError as error:
-            if str(error) != self._fault:
+            if str(error) != self._error:
                 _log.warning("%s\nThe grammar from before this edit stays in use.", error)
-            self._fault, self._tried = str(error), time.monotonic()
+            self._error = str(error)
+            self._failed_at = time.monotonic()
 
     def _files(self) -> list[Path]:
         return [*getattr(self._recognizer.grammar, "files", ()), *self._others]
 
 
-def _stamped(paths: Iterable[Path]) -> _Stamps:
+def _stamps_of(paths: Iterable[Path]) -> _Stamps:
     return {path: _stamp(path) for path in paths}
 
 

@@ -1,4 +1,4 @@
-"""Serves clients side by side. Whatever one of them does ends only its own connection."""
+"""The Wyoming TCP server. Clients are served concurrently, and one's error closes only its own connection."""
 
 import asyncio
 import logging
@@ -22,9 +22,9 @@ from oasis.server.recording import Recording
 from oasis.server.reloading import Reloading
 
 _log = logging.getLogger(__name__)
-_LARGEST_PART = 1 << 23  # bytes of an event's data or payload
-_EVENTS_A_SECOND = 1000  # of the longest utterance
-_SECONDS_TO_HANG_UP = 1.0
+_MAX_EVENT_BYTES = 1 << 23  # for an event's data, and again for its payload
+_MAX_EVENTS_PER_SECOND = 1000  # times the longest utterance's seconds, this limits the events of an utterance
+_CLOSE_TIMEOUT_SECONDS = 1.0
 
 
 @dataclass(frozen=True)
@@ -36,18 +36,21 @@ class Limits:
 
 class Service:
     def __init__(self, recognizers: Reloading, limits: Limits, language: str) -> None:
-        self._recognizers, self._limits, self._language = recognizers, limits, language
+        self._recognizers = recognizers
+        self._limits = limits
+        self._language = language
         self._clients = 0
         # One slow utterance must leave threads for the others, even on a single core.
         self._threads = ThreadPoolExecutor(min(limits.clients, 3 + (os.cpu_count() or 1)))
-        credit, system = Attribution("OASIS", ""), recognizers.current().model.system
-        model = AsrModel(system, credit, True, "Recognises the sentences of a grammar", __version__, [language])
-        self._info = Info([AsrProgram("oasis", credit, True, "OASIS speech recogniser", __version__, [model])])
+        attribution = Attribution("OASIS", "")
+        system = recognizers.current().model.system
+        model = AsrModel(system, attribution, True, "Recognises the sentences of a grammar", __version__, [language])
+        self._info = Info([AsrProgram("oasis", attribution, True, "OASIS speech recogniser", __version__, [model])])
 
     async def run(self, host: str, port: int) -> None:
-        """Until Ctrl-C or SIGTERM."""
+        """Serve until Ctrl-C or SIGTERM."""
         try:
-            server = await asyncio.start_server(self._connected, host, port)
+            server = await asyncio.start_server(self._handle_connection, host, port)
         except (OSError, UnicodeError) as cause:
             raise UsageError(f"cannot listen on {host}:{port}: {getattr(cause, 'strerror', cause)}") from cause
         stopped = asyncio.Event()
@@ -60,41 +63,42 @@ class Service:
             server.close()
             self._threads.shutdown(wait=False, cancel_futures=True)
 
-    async def _connected(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
-        # A client that vanished, or did not take its last message, needs no answer; nor does any once the server stops.
+    async def _handle_connection(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
+        # No reply is due if the client has disconnected or stopped reading, or if the server is shutting down.
         with suppress(OSError, EOFError, asyncio.CancelledError):
             try:
-                await self._admitted(reader, writer)
+                await self._serve_client(reader, writer)
             except OasisError as error:
-                _log.warning("%s: %s", (writer.get_extra_info("peername") or ["a client"])[0], error)
-                await _hang_up(reader, writer, str(error))
+                peer = writer.get_extra_info("peername")
+                _log.warning("%s: %s", peer[0] if peer else "a client", error)
+                await _close_with_error(reader, writer, str(error))
         if writer.transport.get_write_buffer_size():
             writer.transport.abort()
         writer.close()
 
-    async def _admitted(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
+    async def _serve_client(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
         if self._clients >= self._limits.clients:
             raise UsageError(f"the server is busy: it takes {self._limits.clients} clients at a time")
         self._clients += 1
         try:
-            while recording := await self._received(reader, writer):
-                result = await asyncio.get_running_loop().run_in_executor(self._threads, self._recognized, recording)
+            while recording := await self._receive_utterance(reader, writer):
+                result = await asyncio.get_running_loop().run_in_executor(self._threads, self._recognize, recording)
                 async with asyncio.timeout(self._limits.timeout):
                     transcript = Transcript(result.text, {"oasis": result.as_dict()}, self._language)
                     await async_write_event(transcript.event(), writer)
         finally:
             self._clients -= 1
 
-    def _recognized(self, recording: Recording) -> Result:
+    def _recognize(self, recording: Recording) -> Result:
         return recording.recognized_by(self._recognizers.current())
 
-    async def _received(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> Recording | None:
-        """The next utterance, or None if the client has left. Unknown events are passed over, as Wyoming expects."""
+    async def _receive_utterance(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> Recording | None:
+        """The next utterance, or None if the client has left. Unknown events are ignored, as Wyoming expects."""
         recording = Recording(self._limits.utterance)
-        most_events = round(_EVENTS_A_SECOND * self._limits.utterance)
+        max_events = round(_MAX_EVENTS_PER_SECOND * self._limits.utterance)
         try:
             async with asyncio.timeout(self._limits.timeout):
-                for _ in range(most_events):
+                for _ in range(max_events):
                     if (event := await _next_event(reader)) is None:
                         return None
                     if event.type == "describe":
@@ -111,26 +115,27 @@ class Service:
             raise UsageError(f"no whole utterance came within {self._limits.timeout:g} s") from None
         except UnicodeError:
             raise UsageError("an event holds text that is not Unicode") from None
-        raise UsageError(f"no whole utterance came within {most_events} events")
+        raise UsageError(f"no whole utterance came within {max_events} events")
 
 
-class _Bounded:
-    """The library reads as many bytes as an event announces."""
+class _BoundedReader:
+    """Limits the size of an event, because the wyoming library reads as many bytes as the event's header declares."""
 
     def __init__(self, reader: asyncio.StreamReader) -> None:
-        self._reader, self.readline = reader, reader.readline
+        self._reader = reader
+        self.readline = reader.readline
 
     async def readexactly(self, count: int) -> bytes:
-        if count > _LARGEST_PART:
-            raise UsageError(f"an event may hold {_LARGEST_PART >> 20} MB at most; send smaller chunks")
+        if count > _MAX_EVENT_BYTES:
+            raise UsageError(f"an event may hold {_MAX_EVENT_BYTES >> 20} MB at most; send smaller chunks")
         return await self._reader.readexactly(count)
 
 
 async def _next_event(reader: asyncio.StreamReader) -> Event | None:
-    await asyncio.sleep(0)  # reading what is buffered never waits, so a flood would keep the others from their turn
+    await asyncio.sleep(0)  # a buffered read never yields, so a flood of events would starve the other clients
     event = None
     with suppress(TypeError, KeyError, AttributeError, RecursionError):
-        event = await async_read_event(cast(asyncio.StreamReader, _Bounded(reader)))
+        event = await async_read_event(cast(asyncio.StreamReader, _BoundedReader(reader)))
     if event is not None and event.data is None:
         event.data = {}
     if event is None and reader.at_eof():
@@ -140,8 +145,8 @@ async def _next_event(reader: asyncio.StreamReader) -> Event | None:
     return event
 
 
-async def _hang_up(reader: asyncio.StreamReader, writer: asyncio.StreamWriter, reason: str) -> None:
-    async with asyncio.timeout(_SECONDS_TO_HANG_UP):
+async def _close_with_error(reader: asyncio.StreamReader, writer: asyncio.StreamWriter, reason: str) -> None:
+    async with asyncio.timeout(_CLOSE_TIMEOUT_SECONDS):
         await async_write_event(Error(reason).event(), writer)
         writer.write_eof()
         while await reader.read(1 << 16):  # closing on unread bytes would reset the connection, and lose the reason
