@@ -1,1 +1,1 @@
-"""The shipped strategies over flat arrays. It finds what `oasis/search/plain.py` finds."""
+"""The compiled decoder: the shipped strategies over flat arrays. It finds what `oasis/search/plain.py` finds."""

@@ -1,4 +1,4 @@
-"""A language model as flat arrays, expanded only where the search goes."""
+"""The decoding graph: a language model as flat arrays, expanded lazily where the search goes."""
 
 import threading
 from collections.abc import Iterable
@@ -23,7 +23,8 @@ class Graph:
         self.states, self.arcs = np.zeros(64, STATE), np.zeros(256, ARC)
         self.labels_of_arcs: list[str | None] = []
         self.likeliest = 0.0  # no arc has a higher log probability
-        self._language, self._highest_unit = language, 0
+        self._language = language
+        self._highest_unit = 0
         self._known: list[State] = []
         self._state_numbers: dict[State, int] = {}
         self._label_numbers: dict[str | None, int] = {None: 0}
@@ -40,7 +41,8 @@ class Graph:
                     raise UsageError(f"the language model gives unit {unit}, but units are counted from 0")
                 label_number = self._label_numbers.setdefault(label, len(self._label_numbers))
                 arcs.append((log_probability, self._number(target), unit, label_number, penalised))
-                self._highest_unit, self.likeliest = max(self._highest_unit, unit), max(self.likeliest, log_probability)
+                self._highest_unit = max(self._highest_unit, unit)
+                self.likeliest = max(self.likeliest, log_probability)
             first, stop = len(self.labels_of_arcs), len(self.labels_of_arcs) + len(arcs)
             self.arcs = with_room(self.arcs, stop)
             self.arcs[first:stop] = arcs

@@ -9,9 +9,12 @@ from oasis.search.compiled.graph import Graph
 from oasis.search.compiled.settings import FRAME_MEAN, PRODUCT, SEGMENT_MEAN
 from oasis.search.records import Segment, Solution
 
-_WHOLE = ("time", "state", "parent", "arc", "depth", "units", "rival", "merged")
-# `labels` is a hash of the labels so far. `rival` links the hypotheses that share an end time and a state.
-HYPOTHESIS = np.dtype([("score", "f8"), ("labels", "i8"), ("g1", "f4"), *[(name, "i4") for name in _WHOLE]], align=True)
+_INTEGERS = ("time", "state", "parent", "arc", "depth", "units", "rival", "merged")
+# A hypothesis is a token, and `parent` is its back-pointer. `labels` is a hash of the labels so far.
+# Rivals share an end time and a state, so they are recombined. `rival` links them in a list; `merged` marks a loser.
+HYPOTHESIS = np.dtype(
+    [("score", "f8"), ("labels", "i8"), ("g1", "f4"), *[(name, "i4") for name in _INTEGERS]], align=True
+)
 _SEGMENT = np.dtype(
     [("g1", "f8"), ("log_probability", "f8"), ("arc", "i4"), ("start", "i4"), ("end", "i4")], align=True
 )
@@ -41,7 +44,12 @@ def joined(settings: Any, prefix: Any, end: int, g1: float, arc: Any) -> float:
 
 @helper
 def finished(settings: Any, score: float, time: int, units: int, log_probability: float) -> float:
-    length = units if settings.g2 == SEGMENT_MEAN else time if settings.g2 == FRAME_MEAN else 1
+    if settings.g2 == SEGMENT_MEAN:
+        length = units
+    elif settings.g2 == FRAME_MEAN:
+        length = time
+    else:
+        length = 1
     return score + settings.exponent * log_probability / max(length, 1)
 
 
@@ -56,17 +64,20 @@ def stops_growing(settings: Any, duration: int, anti_phone: float) -> bool:
 
 
 @helper
-def add(settings: Any, pool: np.ndarray, free: int, head: int, prefix: Any, arc: Any, score: float) -> int:
-    """Merge an extension into the rivals that begin at `head`. Returns `free`, where it now lies, or BEATEN."""
+def recombine(settings: Any, pool: np.ndarray, free: int, head: int, prefix: Any, arc: Any, score: float) -> int:
+    """Recombine an extension with the rivals listed from `head`. Returns `free`, the row it now has, or BEATEN."""
     labels, units = prefix.labels, prefix.units + arc.penalised
     if arc.label:
         labels = (labels ^ (labels >> 29)) * 6364136223846793005 + arc.label * 1442695040888963407
-    weakest, before_weakest, count, at, before = NONE, NONE, 0, head, NONE
+    weakest, before_weakest = NONE, NONE
+    at, before = head, NONE
+    count = 0
     while at != NONE:
         if settings.g2 != SEGMENT_MEAN or pool[at].units == units:
             count += 1
             if pool[at].labels == labels:
-                weakest, before_weakest, count = at, before, settings.room
+                weakest, before_weakest = at, before
+                count = settings.room  # only one with the same labels survives, however much room there is
                 break
             if weakest == NONE or pool[at].score < pool[weakest].score:
                 weakest, before_weakest = at, before
@@ -80,8 +91,13 @@ def add(settings: Any, pool: np.ndarray, free: int, head: int, prefix: Any, arc:
         else:
             pool[before_weakest].rival = pool[weakest].rival
     new = pool[free]
-    new.score, new.labels, new.state, new.depth, new.units = score, labels, arc.target, prefix.depth + 1, units
-    new.rival, new.merged = head, 0
+    new.score = score
+    new.labels = labels
+    new.state = arc.target
+    new.depth = prefix.depth + 1
+    new.units = units
+    new.rival = head
+    new.merged = 0
     return free
 
 
@@ -103,7 +119,8 @@ def push(heap: np.ndarray, size: int, pool: np.ndarray, index: int, deepest_firs
 
 @helper
 def pop(heap: np.ndarray, size: int, pool: np.ndarray, deepest_first: bool) -> int:
-    top, last, at, child = heap[0], heap[size - 1], 0, 1
+    top, last = heap[0], heap[size - 1]
+    at, child = 0, 1
     while child < size - 1:
         if child + 1 < size - 1 and _precedes(pool, heap[child + 1], heap[child], deepest_first):
             child += 1
@@ -117,7 +134,8 @@ def pop(heap: np.ndarray, size: int, pool: np.ndarray, deepest_first: bool) -> i
 
 def solution_at(hypotheses: np.ndarray, index: int, score: float, graph: Graph) -> Solution:
     rows = np.empty(hypotheses["depth"][index] + 1, _SEGMENT)
-    rows = rows[: _trace_back(hypotheses, index, graph.arcs, rows)][::-1]
+    count = _trace_back(hypotheses, index, graph.arcs, rows)
+    rows = rows[:count][::-1]
     arcs, labels = graph.arcs[rows["arc"]].tolist(), graph.labels_of_arcs
     segments = [
         Segment(unit, start, end, g1, log_probability, labels[arc], bool(penalised))
@@ -127,7 +145,7 @@ def solution_at(hypotheses: np.ndarray, index: int, score: float, graph: Graph) 
 
 
 def best_different(hypotheses: np.ndarray, scored: list[tuple[float, int]], room: int, graph: Graph) -> list[Solution]:
-    """Trace back the best of (score, index) for each string of labels."""
+    """The N-best list: trace back the best of (score, index) for each string of labels."""
     best: dict[int, tuple[float, int]] = {}
     for score, index in sorted(scored, key=lambda pair: -pair[0]):
         best.setdefault(hypotheses["labels"][index], (score, index))
@@ -140,14 +158,17 @@ def _trace_back(hypotheses: np.ndarray, index: int, arcs: np.ndarray, segments: 
     count = 0
     while hypotheses[index].parent != NONE:
         hypothesis = hypotheses[index]
-        arc, repeated = arcs[hypothesis.arc], False
+        arc = arcs[hypothesis.arc]
+        repeated = False
         if count:
             later = arcs[segments[count - 1].arc]
             repeated = later.unit == arc.unit and not later.penalised and not later.label
         if not repeated:
-            segments[count].end, segments[count].g1, segments[count].log_probability = hypothesis.time, 0.0, 0.0
+            segments[count].end = hypothesis.time
+            segments[count].g1, segments[count].log_probability = 0.0, 0.0
             count += 1
-        index, segment = hypothesis.parent, segments[count - 1]
+        index = hypothesis.parent
+        segment = segments[count - 1]
         segment.arc, segment.start = hypothesis.arc, hypotheses[index].time
         segment.g1 += hypothesis.g1
         segment.log_probability += arc.log_probability

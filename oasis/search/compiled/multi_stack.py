@@ -15,12 +15,12 @@ from oasis.search.compiled.hypotheses import (
     NEEDS_ROOM,
     NEEDS_STATES,
     NONE,
-    add,
     best_different,
     finished,
     joined,
     pop,
     push,
+    recombine,
     solution_at,
     stack_size,
     stops_growing,
@@ -30,9 +30,8 @@ from oasis.search.compiled.settings import PRODUCT, checked_columns, longest_of_
 from oasis.search.records import Solution, Table, Wanted, room_for
 from oasis.search.strategies import Search
 
-_STACK = np.dtype(
-    [("first", "i8"), ("stop", "i8"), ("stopped", "i8")], align=True
-)  # rows of the hypotheses, best first
+# A stack is the rows [first, stop) of the hypotheses, best first.
+_STACK = np.dtype([("first", "i8"), ("stop", "i8"), ("stopped", "i8")], align=True)
 _CURSOR = np.dtype([("time", "i8"), ("row", "i8"), ("used", "i8")], align=True)
 _FIRST_CAPACITY = 1 << 15
 
@@ -90,7 +89,9 @@ class MultiStackDecoding:
 
     def leader(self) -> Solution:
         times = self._hypotheses["time"][: self._cursor["used"][0]]
-        index = int(self._latest().start if self._latest().start < len(times) else np.searchsorted(times, times[-1]))
+        index = self._latest().start
+        if index >= len(times):  # the latest stack is empty, so take the best of the last one that is not
+            index = int(np.searchsorted(times, times[-1]))
         with self._graph.lock:
             return solution_at(self._hypotheses, index, self._hypotheses["score"][index], self._graph)
 
@@ -102,7 +103,7 @@ class MultiStackDecoding:
         return slice(first, stop)
 
     def _make_room(self) -> None:
-        """Forget dead ends, so that memory follows the paths that are alive and not the length of the audio."""
+        """Garbage-collect dead ends, so that memory follows the live paths and not the length of the audio."""
         used = int(self._cursor["used"][0])
         if used + len(self._fresh) <= len(self._hypotheses):
             self._fresh = np.empty(2 * len(self._fresh), HYPOTHESIS)
@@ -146,7 +147,9 @@ def _advance(
         if cursor.used + len(fresh) > len(hypotheses):
             return NEEDS_ROOM
 
-        row, count, best = cursor.row, 0, -np.inf
+        row = cursor.row
+        count = 0
+        best = -np.inf
         while row < len(spans) and spans[row, 1] == end:
             stack, duration = stacks[spans[row, 0] % len(stacks)], end - spans[row, 0]
             highest = g1[row, 0]
@@ -162,17 +165,13 @@ def _advance(
                     score = joined(settings, prefix, end, fit, arc)
                     if not score >= best - settings.beam or fit < settings.floor or duration > longest[arc.unit]:
                         continue
-                    if (
-                        count < len(fresh)
-                        and add(settings, fresh, count, heads[arc.target], prefix, arc, score) != BEATEN
-                    ):
-                        fresh[count].time, fresh[count].parent, fresh[count].arc, fresh[count].g1 = (
-                            end,
-                            index,
-                            number,
-                            fit,
-                        )
-                        heads[arc.target], best = count, max(best, score)
+                    if count >= len(fresh):
+                        continue
+                    if recombine(settings, fresh, count, heads[arc.target], prefix, arc, score) != BEATEN:
+                        new = fresh[count]
+                        new.time, new.parent, new.arc, new.g1 = end, index, number, fit
+                        heads[arc.target] = count
+                        best = max(best, score)
                         count += 1
             row += 1
 
@@ -200,7 +199,10 @@ def _advance(
 
 @kernel
 def _compact(hypotheses: np.ndarray, used: int, stacks: np.ndarray, moved: np.ndarray) -> int:
-    """Keep the stacks in the ring and their ancestors. Returns how many that is."""
+    """Keep the stacks in the ring and their ancestors. Returns how many that is.
+
+    `moved` first marks the rows to keep, and then holds their new indexes.
+    """
     moved[0] = 1
     for at in range(len(stacks)):
         for index in range(stacks[at].first, stacks[at].stop):

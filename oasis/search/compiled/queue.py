@@ -11,12 +11,12 @@ from oasis.search.compiled.hypotheses import (
     NEEDS_ROOM,
     NEEDS_STATES,
     NONE,
-    add,
     best_different,
     finished,
     joined,
     pop,
     push,
+    recombine,
     solution_at,
     stack_size,
     stops_growing,
@@ -28,7 +28,8 @@ from oasis.search.strategies import Search
 
 _STACK = np.dtype([("best", "f8"), ("selected", "i8"), ("first_row", "i8"), ("stop_row", "i8")], align=True)
 _CURSOR = np.dtype([("used", "i8"), ("waiting", "i8")], align=True)
-_FIRST_CAPACITY, _MOST_CAPACITY = 1 << 14, 1 << 24  # the latter takes 1.1 GB
+_FIRST_CAPACITY = 1 << 14
+_MAX_CAPACITY = 1 << 24  # takes 1.1 GB
 _FINISHED, _SOLUTION = -1, -2  # the state of a solution while it waits in the queue, and once it has been selected
 
 
@@ -43,13 +44,14 @@ class QueueDecoding:
         self._tables.append(table)
 
     def end(self) -> list[Solution]:
-        table, capacity = Table.joined(self._tables[1:] or self._tables), _FIRST_CAPACITY
+        table = Table.joined(self._tables[1:] or self._tables)
+        capacity = _FIRST_CAPACITY
         with self._graph.lock:
             while (hypotheses := self._run(table, capacity)) is None:
                 capacity *= 4
-                if capacity > _MOST_CAPACITY:
+                if capacity > _MAX_CAPACITY:
                     name = type(self._search.selection).__name__
-                    raise UsageError(f"{name} needs over {_MOST_CAPACITY:,} hypotheses here; prune harder")
+                    raise UsageError(f"{name} needs over {_MAX_CAPACITY:,} hypotheses here; prune harder")
             found = np.flatnonzero(hypotheses["state"] == _SOLUTION)
             scored = list(zip(hypotheses["score"][found].tolist(), found.tolist(), strict=True))
             return best_different(hypotheses, scored, room_for(self._wanted), self._graph)
@@ -65,12 +67,16 @@ class QueueDecoding:
         graph, settings = self._graph, settings_of(self._search, self._wanted)
         by_start = np.argsort(table.spans[:, 0], kind="stable")
         spans, g1, anti_phone = (column[by_start] for column in checked_columns(table, 0))
-        scores = spans, g1, anti_phone, longest_of_units(self._search, table) if table.end else np.ones(1, np.int64)
+        longest = longest_of_units(self._search, table) if table.end else np.ones(1, np.int64)
+        scores = spans, g1, anti_phone, longest
         self._stacks = stacks = np.zeros(table.end + 1, _STACK)
         rows = np.searchsorted(spans[:, 0], np.arange(table.end + 2))
         stacks["best"], stacks["first_row"], stacks["stop_row"] = -np.inf, rows[:-1], rows[1:]
-        hypotheses, heap, cursor = with_root(capacity), np.zeros(capacity, np.int32), np.array([(1, 1)], _CURSOR)
-        work = hypotheses, heap, np.full(2 * capacity, NONE, np.int32), stacks, cursor
+        hypotheses = with_root(capacity)
+        heap = np.zeros(capacity, np.int32)
+        heads = np.full(2 * capacity, NONE, np.int32)
+        cursor = np.array([(1, 1)], _CURSOR)
+        work = hypotheses, heap, heads, stacks, cursor
         while True:
             if table.end:
                 graph.check_units(g1.shape[1])
@@ -101,7 +107,8 @@ def _run_queue(
     while cursor.waiting:
         index = heap[0]
         prefix = hypotheses[index]
-        stack, is_last = stacks[prefix.time], prefix.time == len(stacks) - 1
+        stack = stacks[prefix.time]
+        is_last = prefix.time == len(stacks) - 1
         is_pruned = prefix.score < stack.best - settings.beam or stack.selected >= stack_size(settings, prefix.time)
         is_kept = prefix.state >= 0 and not prefix.merged and (index == 0 or not is_pruned)
         if is_kept and not is_last and states[prefix.state].first < 0:
@@ -122,15 +129,14 @@ def _run_queue(
         if is_last and state.final > -np.inf:
             hypotheses[cursor.used] = prefix
             whole = hypotheses[cursor.used]
-            whole.state, whole.score = (
-                _FINISHED,
-                finished(settings, prefix.score, prefix.time, prefix.units, state.final),
-            )
+            whole.score = finished(settings, prefix.score, prefix.time, prefix.units, state.final)
+            whole.state = _FINISHED
             push(heap, cursor.waiting, hypotheses, cursor.used, deepest_first)
             cursor.used, cursor.waiting = cursor.used + 1, cursor.waiting + 1
         for row in range(stack.first_row, stack.stop_row):
             end = spans[row, 1]
-            later, is_full = stacks[end], stacks[end].selected >= stack_size(settings, end)
+            later = stacks[end]
+            is_full = later.selected >= stack_size(settings, end)
             for number in range(state.first, state.first if is_full else state.stop):
                 arc = arcs[number]
                 fit = float(g1[row, arc.unit])
@@ -146,10 +152,11 @@ def _run_queue(
                     hypotheses[heads[slot]].time != end or hypotheses[heads[slot]].state != arc.target
                 ):
                     slot = (slot + 1) & (len(heads) - 1)
-                if add(settings, hypotheses, cursor.used, heads[slot], prefix, arc, score) != BEATEN:
+                if recombine(settings, hypotheses, cursor.used, heads[slot], prefix, arc, score) != BEATEN:
                     new = hypotheses[cursor.used]
                     new.time, new.parent, new.arc, new.g1 = end, index, number, fit
-                    heads[slot], later.best = cursor.used, max(later.best, score)
+                    heads[slot] = cursor.used
+                    later.best = max(later.best, score)
                     push(heap, cursor.waiting, hypotheses, cursor.used, deepest_first)
                     cursor.used, cursor.waiting = cursor.used + 1, cursor.waiting + 1
             if stops_growing(settings, end - prefix.time, anti_phone[row]):

@@ -17,9 +17,9 @@ _G2 = {Product: PRODUCT, SegmentMean: SEGMENT_MEAN, FrameMean: FRAME_MEAN}
 _SHIPPED = {*_G2, MultiStack, BestFirst, DepthFirst, StackSize, Beam, SegmentFloor, ShrinkingStacks}
 _SHIPPED |= {Longest, LongestPerUnit, AntiPhoneFloor}
 
-_WHOLE = ("g2", "room", "first_only", "depth_first", "anti_phone_shortest")
-_REAL = ("exponent", "penalty", "beam", "size", "floor", "first_size", "least_size", "shrinking", "anti_phone_floor")
-SETTINGS = np.dtype([(name, "i8") for name in _WHOLE] + [(name, "f8") for name in _REAL], align=True)
+_INTEGERS = ("g2", "room", "first_only", "depth_first", "anti_phone_shortest")
+_FLOATS = ("exponent", "penalty", "beam", "size", "floor", "first_size", "least_size", "shrinking", "anti_phone_floor")
+SETTINGS = np.dtype([(name, "i8") for name in _INTEGERS] + [(name, "f8") for name in _FLOATS], align=True)
 
 
 def lacking(search: Search) -> str | None:
@@ -54,7 +54,7 @@ def settings_of(search: Search, wanted: Wanted) -> np.ndarray:
         "anti_phone_floor": anti_phone.floor,
         "anti_phone_shortest": anti_phone.shortest,
     }
-    return np.array([tuple(values[name] for name in _WHOLE + _REAL)], SETTINGS)
+    return np.array([tuple(values[name] for name in _INTEGERS + _FLOATS)], SETTINGS)
 
 
 def longest_of_units(search: Search, table: Table) -> np.ndarray:
@@ -68,7 +68,7 @@ def longest_of_units(search: Search, table: Table) -> np.ndarray:
 
 
 def checked_columns(table: Table, start: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """A table's spans, g1 and anti-phone scores as the kernels need them. They do not check their indexes."""
+    """A table's spans, g1 and anti-phone scores as the kernels need them. Kernels do not check their indexes."""
     starts, ends = table.spans.T
     fits = (starts >= 0) & (starts < ends) & (ends - starts <= table.longest) & (ends > start) & (ends <= table.end)
     if table.end < start or not fits.all() or (np.diff(ends) < 0).any():
