@@ -1,4 +1,7 @@
-"""How far results are from what was said. Every rate is in percent."""
+"""Word, phone, sentence and slot error rates (WER, PER), in percent.
+
+`said` is the reference, and `heard` is the hypothesis.
+"""
 
 import unicodedata
 from collections.abc import Hashable, Iterable, Mapping, Sequence
@@ -37,7 +40,7 @@ class Edits(NamedTuple):
 
 
 class Outcome(Protocol):
-    """What is read of a result."""
+    """The fields of a result that scoring reads."""
 
     @property
     def status(self) -> str: ...
@@ -53,7 +56,7 @@ def edit_distance(a: Sequence[Hashable], b: Sequence[Hashable]) -> int:
 
 
 def align(said: Sequence[str], heard: Sequence[str], weights: Weights = UNIT_WEIGHTS) -> list[Pair]:
-    """The cheapest alignment. Ties go to a hit or substitution, then to a deletion, counting from the end."""
+    """The Levenshtein alignment. Ties go to a hit or substitution, then to a deletion, counting from the end."""
     costs = _cost_table(said, heard, weights)
     pairs = []
     i, j = len(said), len(heard)
@@ -78,14 +81,14 @@ def count_edits(pairs: Sequence[Pair]) -> Edits:
 
 
 def words_of(text: str) -> tuple[str, ...]:
-    """Words as they are compared: without case, and without the punctuation around them."""
+    """Words normalised for scoring: without case, and without the punctuation around them."""
     text = unicodedata.normalize("NFC", text.casefold()).replace("’", "'")
     punctuation = "".join(mark for mark in set(text) if unicodedata.category(mark)[0] == "P" and mark not in "#%&@")
     return tuple(word for token in text.split() if (word := token.strip(punctuation)))
 
 
 def phones_of(labels: Iterable[str]) -> tuple[str, ...]:
-    """Phones as they are compared: without case, stress, silence, and fillers such as <noise> and +breath+."""
+    """Phones normalised for scoring: without case, stress, silence, and fillers such as <noise> and +breath+."""
     spoken = (label for label in labels if not is_silence(label) and label[0] + label[-1] not in ("<>", "[]", "++"))
     plain = (unicodedata.normalize("NFC", label.casefold()).strip("ˈˌ") for label in spoken)
     return tuple(phone.rstrip("0123456789") or phone for phone in plain if phone)
@@ -108,7 +111,7 @@ class Rate:
 
 
 class Transcripts(NamedTuple):
-    """The words or phones of one clip."""
+    """The reference and the hypothesis of one clip, as words or phones."""
 
     said: tuple[str, ...]
     heard: tuple[str, ...]
@@ -116,16 +119,16 @@ class Transcripts(NamedTuple):
 
 @dataclass(frozen=True)
 class ErrorRates:
-    """The figures of a set of results. One that is not a match has heard nothing."""
+    """The error rates of a set of results. A result that is not a match counts as an empty hypothesis."""
 
     phones: bool  # whether the tokens are phones or words
     transcripts: tuple[Transcripts, ...]
-    token_error: Rate  # edits over the tokens said
+    token_error: Rate  # substitutions, deletions and insertions over the reference tokens
     sentence_error: Rate  # clips with any edit
     slot_error: Rate  # clips in which a labelled slot is missing or wrong
     false_accepts: Rate  # clips with an empty text that matched
     failures: Rate  # clips whose result is an error
-    error: Rate  # the one figure: slot error for clips that have slots, token error for the others
+    error: Rate  # the headline figure: slot error for clips that have slots, token error for the others
 
     @classmethod
     def of(cls, pairs: Iterable[tuple[Clip, Outcome]], *, phones: bool = False) -> Self:
@@ -134,10 +137,10 @@ class ErrorRates:
         for clip, result in pairs:
             matched = result.status == "match"
             failures += Rate(result.status == "error", 1)
-            said, heard = both = _transcripts(clip, result.text if matched else "", phones)
+            said, heard = _transcripts(clip, result.text if matched else "", phones)
             edits = Rate()
             if said:
-                transcripts.append(both)
+                transcripts.append(Transcripts(said, heard))
                 edits = Rate(edit_distance(said, heard), len(said))
                 tokens += edits
                 sentences += Rate(said != heard, 1)
@@ -162,12 +165,12 @@ class ErrorRates:
 
     @property
     def correct(self) -> Rate:
-        """The paper's Eq 4, (N - S - D) / N."""
+        """Percent correct: hits over reference tokens, (N - S - D) / N. Eq 4 of Tóth, Kocsor and Gosztolya."""
         return Rate(self._paper_edits.hits, self.token_error.total)
 
     @property
     def insertions(self) -> Rate:
-        """I / N, from the same alignments as `correct`, which they do not lower."""
+        """Insertions over reference tokens, I / N, from the same alignments as `correct`, which ignores them."""
         return Rate(self._paper_edits.insertions, self.token_error.total)
 
     @cached_property

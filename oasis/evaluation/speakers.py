@@ -1,4 +1,4 @@
-"""Notices when a model is measured on people it was trained on."""
+"""Warns of speaker overlap between a model's training data and a test set."""
 
 import hashlib
 import logging
@@ -9,23 +9,23 @@ import numpy as np
 from oasis.model import Model
 
 _log = logging.getLogger(__name__)
-_MOST_NAMED = 5
+_MAX_SPEAKERS_NAMED = 5
 
 
 def digests_of(speakers: Iterable[str]) -> np.ndarray:
-    """What a model keeps of its speakers, so that sharing it does not list their names."""
+    """Hashes of the speakers' names. A model stores these, so that sharing it does not list the names."""
     return np.unique(np.array([_digest(speaker) for speaker in speakers if speaker], np.int64))
 
 
 def warn_of_trained_speakers(model: Model, speakers: Set[str], name: str) -> str | None:
     """Logs the warning, and returns it."""
     trained = set(() if model.speakers is None else model.speakers.tolist())
-    both = sorted(speaker for speaker in speakers if speaker and _digest(speaker) in trained)
-    if not both:
+    overlap = sorted(speaker for speaker in speakers if speaker and _digest(speaker) in trained)
+    if not overlap:
         return None
-    names = ", ".join(map(repr, both[:_MOST_NAMED])) + (
-        f" and {len(both) - _MOST_NAMED} more" * (len(both) > _MOST_NAMED)
-    )
+    names = ", ".join(map(repr, overlap[:_MAX_SPEAKERS_NAMED]))
+    if len(overlap) > _MAX_SPEAKERS_NAMED:
+        names += f" and {len(overlap) - _MAX_SPEAKERS_NAMED} more"
     warning = f"{name}: speakers in both the training and the test data: {names}. New voices will do worse."
     _log.warning("%s", warning)
     return warning

@@ -25,7 +25,7 @@ _CLASS_OF = {label: name for name, labels in _MERGED.items() for label in labels
 
 
 def folded(labels: Iterable[str]) -> tuple[str, ...]:
-    """Without silence, which no error rate here counts. Closures and the glottal stop go with it."""
+    """Fold the labels and drop silence, which no error rate here counts. Closures and the glottal stop are silence."""
     return phones_of(_CLASS_OF.get(phone, phone) for phone in phones_of(labels))
 
 

@@ -1,4 +1,4 @@
-"""Several systems on one set of recordings: their errors, whether the differences are real, and what they cost."""
+"""Several systems on one set of recordings: their errors, the significance of the differences, and their speed."""
 
 from oasis.evaluation.comparison.figures import Comparison, Figures
 from oasis.evaluation.comparison.measuring import compare

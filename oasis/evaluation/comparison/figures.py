@@ -1,4 +1,4 @@
-"""What a comparison found."""
+"""The results of a comparison, and the statistics over them."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ from oasis.evaluation.error_rates import ErrorRates, Rate
 from oasis.evaluation.statistics import Estimate, by_speaker, difference, estimate, paired_p_value
 from oasis.results import Result
 
-_FEWEST_SPEAKERS = 6  # with fewer, no difference can reach p < 0.05
+_MIN_SPEAKERS = 6  # with fewer, no difference can reach p < 0.05
 
 
 class Run(NamedTuple):
@@ -23,7 +23,7 @@ class Run(NamedTuple):
 
 @dataclass(frozen=True)
 class Figures:
-    """Of one system. Rates are in percent."""
+    """The figures of one system. Rates are in percent."""
 
     system: str
     errors: Rate
@@ -46,12 +46,14 @@ class Comparison:
 
     @property
     def measure(self) -> str:
+        if self.phones:
+            return "Phone error"
         kinds = {"slot" if clip.slots is not None else "word" for clip in self.clips if clip.text or clip.slots}
-        return "Phone error" if self.phones else f"{kinds.pop().title()} error" if len(kinds) == 1 else "Error"
+        return f"{kinds.pop().title()} error" if len(kinds) == 1 else "Error"
 
     @cached_property
     def rates(self) -> dict[str, list[ErrorRates]]:
-        """For each system, those of each clip."""
+        """For each system, the error rates of each clip."""
         return {
             name: [
                 ErrorRates.of([(clip, run.result)], phones=self.phones)
@@ -65,7 +67,9 @@ class Comparison:
         figures: list[Figures] = []
         first = next(iter(self._by_speaker.values()))
         for name, speakers in self._by_speaker.items():
-            gap, p_value = (difference(first, speakers), paired_p_value(first, speakers)) if figures else (None, None)
+            is_first = not figures
+            gap = None if is_first else difference(first, speakers)
+            p_value = None if is_first else paired_p_value(first, speakers)
             accepts = sum((rates.false_accepts for rates in self.rates[name]), Rate())
             speed = self.seconds / max(sum(run.cpu_seconds for run in self.runs[name]), 1e-6)
             work = sum(run.hypotheses for run in self.runs[name]) / max(self.seconds, 1e-6)
@@ -75,7 +79,8 @@ class Comparison:
     @property
     def notes(self) -> list[str]:
         """How to read the figures."""
-        groups, names = len(next(iter(self._by_speaker.values()))), {clip.speaker for clip in self.clips}
+        groups = len(next(iter(self._by_speaker.values())))
+        names = {clip.speaker for clip in self.clips}
         samples = (
             f"{groups} speakers" if len(names) > 1 else f"{groups} clips, since they are not of several named speakers"
         )
@@ -84,7 +89,7 @@ class Comparison:
         ]
         if len(self.runs) > 1:
             notes.append("Difference and p are against the first row, with no correction for several comparisons.")
-            if groups < _FEWEST_SPEAKERS:
+            if groups < _MIN_SPEAKERS:
                 notes.append(f"With so few, p cannot fall below {2 / 2**groups:.2g}.")
         return [*notes, "Speed is seconds of audio for each second of CPU. Hypotheses are for each second of audio."]
 

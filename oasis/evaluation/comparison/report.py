@@ -20,9 +20,9 @@ from oasis.evaluation.error_rates import ErrorRates, Pair, align
 from oasis.features.streaming import RATE
 from oasis.results import Result
 
-_MOST_TOKENS = 48  # in a confusion matrix
+_MAX_TOKENS = 48  # in a confusion matrix
 _WORST_CLIPS = 12
-_LONGEST_AUDIO = 20  # seconds of a clip that are embedded
+_MAX_AUDIO_SECONDS = 20  # of each embedded clip
 
 
 class Confusions(NamedTuple):
@@ -35,24 +35,25 @@ class Confusions(NamedTuple):
 def write_html(comparison: Comparison, path: str | os.PathLike[str]) -> None:
     from jinja2 import Environment, StrictUndefined
 
-    pages = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
-    page = pages.from_string(files(__package__).joinpath("report.html").read_text("utf-8")).render(
+    environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
+    page = environment.from_string(files(__package__).joinpath("report.html").read_text("utf-8")).render(
         comparison=comparison,
         cells=cells_of(comparison),
-        chart=_data_address("image/svg+xml", speed_against_error(comparison.figures, comparison.measure)),
+        chart=_data_uri("image/svg+xml", speed_against_error(comparison.figures, comparison.measure)),
         matrices={name: found for name, rates in comparison.rates.items() if (found := confusions(rates)).counts},
-        worst=[_described(comparison, at) for at in _worst(comparison)],
+        worst=[_describe_clip(comparison, at) for at in _worst_clips(comparison)],
     )
     write_text(Path(path), page.encode(errors="backslashreplace").decode())  # a file's name need not be Unicode
 
 
 def confusions(rates: Sequence[ErrorRates]) -> Confusions:
-    """Where there are too many tokens to show, those in the most errors are kept."""
+    """The confusion matrix. If there are too many tokens to show, those in the most errors are kept."""
     counts = Counter[tuple[str | None, str | None]](pair for each in rates for pair in _pairs(each))
     wrong: Counter[str] = Counter()
     for (said, heard), count in counts.items():
-        wrong.update({token: count * (said != heard) for token in (said, heard) if token is not None})
-    shown = sorted(token for token, _ in wrong.most_common(_MOST_TOKENS))
+        n_errors = count if said != heard else 0  # a token with no errors still gets its row
+        wrong.update({token: n_errors for token in (said, heard) if token is not None})
+    shown = sorted(token for token, _ in wrong.most_common(_MAX_TOKENS))
     most_wrong = max((count for (said, heard), count in counts.items() if said != heard), default=1)
     return Confusions([*shown, None], counts, most_wrong, len(wrong) - len(shown))
 
@@ -61,23 +62,25 @@ def _pairs(rates: ErrorRates) -> list[Pair]:
     return [pair for said, heard in rates.transcripts for pair in align(said, heard)]
 
 
-def _worst(comparison: Comparison) -> list[int]:
-    """By the errors of all systems together."""
+def _n_errors(rates: ErrorRates) -> int:
+    return rates.error.count + rates.false_accepts.count
+
+
+def _worst_clips(comparison: Comparison) -> list[int]:
+    """The indexes of the clips with the most errors, summed over all systems."""
     by_clip = zip(*comparison.rates.values(), strict=True)
-    errors = Counter(
-        {at: sum(each.error.count + each.false_accepts.count for each in rates) for at, rates in enumerate(by_clip)}
-    )
+    errors = Counter({at: sum(map(_n_errors, rates)) for at, rates in enumerate(by_clip)})
     return [at for at, count in errors.most_common(_WORST_CLIPS) if count]
 
 
-def _described(comparison: Comparison, at: int) -> dict[str, Any]:
+def _describe_clip(comparison: Comparison, at: int) -> dict[str, Any]:
     clip = comparison.clips[at]
     readings = [
         {
             "system": name,
-            "errors": rates[at].error.count + rates[at].false_accepts.count,
+            "errors": _n_errors(rates[at]),
             "pairs": _pairs(rates[at]),
-            "text": _reading(clip, comparison.runs[name][at].result),
+            "text": _hypothesis_text(clip, comparison.runs[name][at].result),
         }
         for name, rates in comparison.rates.items()
     ]
@@ -85,7 +88,7 @@ def _described(comparison: Comparison, at: int) -> dict[str, Any]:
     return {"clip": clip, "said": said.strip(), "audio": _audio(clip), "readings": readings}
 
 
-def _reading(clip: Clip, result: Result) -> str:
+def _hypothesis_text(clip: Clip, result: Result) -> str:
     return f"{result.text} {_slots(result.slots if clip.slots else None)}".strip()
 
 
@@ -94,17 +97,17 @@ def _slots(slots: dict[str, Any] | None) -> str:
 
 
 def _audio(clip: Clip) -> str | None:
-    """As the recognisers heard it, in WAV, which every browser plays."""
+    """The clip at the recognisers' sample rate, as a data URI of a WAV file, which every browser plays."""
     import soundfile
 
     try:
-        samples = clip.samples(RATE)[: _LONGEST_AUDIO * RATE]
+        samples = clip.samples(RATE)[: _MAX_AUDIO_SECONDS * RATE]
     except AudioError:
         return None
     sound = io.BytesIO()
     soundfile.write(sound, samples.clip(-1, 1), RATE, "PCM_16", format="WAV")
-    return _data_address("audio/wav", sound.getvalue())
+    return _data_uri("audio/wav", sound.getvalue())
 
 
-def _data_address(kind: str, content: bytes) -> str:
+def _data_uri(kind: str, content: bytes) -> str:
     return f"data:{kind};base64,{base64.b64encode(content).decode()}"

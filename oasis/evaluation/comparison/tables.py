@@ -19,12 +19,19 @@ def cells_of(comparison: Comparison) -> list[list[str]]:
     """The header, then a row for each system. Columns with nothing in them are left out."""
     rows = [["System", f"{comparison.measure} %", "Difference", "p", "False accepts %", "Speed", "Hypotheses"]]
     for each in comparison.figures:
-        p_value = "" if each.p_value is None else f"{each.p_value:.3f}" if each.p_value >= 0.001 else "<0.001"
+        p_value = _format_p_value(each.p_value)
         accepts = "" if each.false_accepts.percent is None else f"{each.false_accepts.percent:.1f}"
         paired = "" if each.difference is None else described(each.difference, "+")
         speed = f"{each.speed:.0f}" if each.speed >= 10 else f"{each.speed:.2g}"
         rows.append([each.system, described(each.error), paired, p_value, accepts, speed, f"{each.hypotheses:,.0f}"])
-    return [list(row) for row in zip(*(column for column in zip(*rows, strict=True) if any(column[1:])), strict=True)]
+    filled = [column for column in range(len(rows[0])) if any(row[column] for row in rows[1:])]
+    return [[row[column] for column in filled] for row in rows]
+
+
+def _format_p_value(p_value: float | None) -> str:
+    if p_value is None:
+        return ""
+    return f"{p_value:.3f}" if p_value >= 0.001 else "<0.001"
 
 
 def described(estimate: Estimate, sign: str = "") -> str:
@@ -54,9 +61,9 @@ def fields_of(figures: Figures) -> dict[str, str | float | None]:
         "error_high": figures.error.high,
         "errors": figures.errors.count,
         "total": figures.errors.total,
-        "difference": gap and gap.value,
-        "difference_low": gap and gap.low,
-        "difference_high": gap and gap.high,
+        "difference": None if gap is None else gap.value,
+        "difference_low": None if gap is None else gap.low,
+        "difference_high": None if gap is None else gap.high,
         "p_value": figures.p_value,
         "false_accepts": figures.false_accepts.percent,
         "speed": figures.speed,
@@ -82,7 +89,7 @@ def write_csv(comparison: Comparison, path: str | os.PathLike[str], *, clips: bo
     ):
         writer = csv.DictWriter(file, list(rows[0]))
         writer.writeheader()
-        writer.writerows({name: _as_text(value) for name, value in row.items()} for row in rows)
+        writer.writerows({name: _escape_formula(value) for name, value in row.items()} for row in rows)
 
 
 def _clip_rows(comparison: Comparison) -> list[dict[str, str | float | None]]:
@@ -104,6 +111,6 @@ def _clip_rows(comparison: Comparison) -> list[dict[str, str | float | None]]:
     ]
 
 
-def _as_text(value: object) -> object:
+def _escape_formula(value: object) -> object:
     """A spreadsheet would run a cell that starts like a formula."""
     return f"'{value}" if isinstance(value, str) and value.lstrip(" \n").startswith(_FORMULA_STARTS) else value
