@@ -35,7 +35,7 @@ def main() -> None:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
     logger = logging.getLogger("oasis")
-    logger.addHandler(_StandardError())
+    logger.addHandler(_StderrHandler())
     logger.setLevel(logging.INFO)
     try:
         _application(sys.argv[1:2])(prog_name="oasis")
@@ -47,7 +47,8 @@ def main() -> None:
 def _application(first_argument: list[str]) -> typer.Typer:
     app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
     app.callback()(_oasis)
-    for name in [name for name in _COMMANDS if name in first_argument] or _COMMANDS:
+    named = [name for name in _COMMANDS if name in first_argument]
+    for name in named or _COMMANDS:  # importing only the named command keeps start-up fast
         module = importlib.import_module(f"{__name__}.{name}")
         if hasattr(module, "app"):
             app.add_typer(module.app, name=name)
@@ -70,6 +71,6 @@ def _oasis(
     """Offline command and number recognition."""
 
 
-class _StandardError(logging.Handler):
+class _StderrHandler(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        print(record.getMessage(), file=sys.stderr)  # looked up each time, since a progress bar replaces it
+        print(record.getMessage(), file=sys.stderr)  # sys.stderr is looked up each time: a progress bar replaces it

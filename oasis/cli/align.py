@@ -39,7 +39,8 @@ def align(
     from oasis.alignment.jobs import align_job, destinations, jobs_in
     from oasis.batch import in_order
 
-    listed, failed = jobs_in(source, transcript), []
+    listed = jobs_in(source, transcript)
+    failed = []
     paths = [] if output is None else destinations(listed, output, source, transcript)
     for index, alignment in enumerate(in_order(_AlignerMaker(model), align_job, listed, "Aligning", jobs, scheduler)):
         if paths and alignment.error is None:
@@ -53,7 +54,10 @@ def align(
             print(printable(alignment.error), file=sys.stderr)
             failed.append(str(alignment.audio))
         elif not as_json:
-            print("\n".join(map(printable, [_summary(alignment), *([] if paths else _table(alignment))])), flush=True)
+            lines = [_summary(alignment)]
+            if not paths:
+                lines += _table(alignment)
+            print("\n".join(map(printable, lines)), flush=True)
     end_batch(len(listed), failed)
 
 

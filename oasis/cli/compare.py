@@ -12,11 +12,11 @@ from oasis.errors import UsageError
 if TYPE_CHECKING:
     from oasis import Recognizer
 
-_ONE = ("g2", "selection", "boundaries", "threshold", "lexicon", "plain")
-_MANY = {"source": "sources", "exponent": "exponents", "pruning": "pruning", "stopping": "stopping"}
-_MODEL = "A system; repeat it. The others are tested against the first."
-_VARY = 'Add a row with other options: "pruning=Beam(10)". Join several with ";".'
-_Models = Annotated[list[str] | None, Option(metavar="NAME|DIR", help=_MODEL, show_default=False)]
+_SINGLE_OPTIONS = ("g2", "selection", "boundaries", "threshold", "lexicon", "plain")
+_REPEATABLE_OPTIONS = {"source": "sources", "exponent": "exponents", "pruning": "pruning", "stopping": "stopping"}
+_MODEL_HELP = "A system; repeat it. The others are tested against the first."
+_VARY_HELP = 'Add a row with other options: "pruning=Beam(10)". Join several with ";".'
+_Models = Annotated[list[str] | None, Option(metavar="NAME|DIR", help=_MODEL_HELP, show_default=False)]
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ def compare(
     corpora: Corpora,
     language: LanguageOptions,
     shared: SharedOptions,
-    vary: Annotated[list[str] | None, Option(metavar="OPTION=VALUE", help=_VARY, show_default=False)] = None,
+    vary: Annotated[list[str] | None, Option(metavar="OPTION=VALUE", help=_VARY_HELP, show_default=False)] = None,
     output: Annotated[
         Path | None, Option("--output", "-o", metavar="DIR", help="Write report.html, systems.csv and clips.csv here.")
     ] = None,
@@ -53,13 +53,14 @@ def compare(
 
     if output is not None and output.is_file():
         raise UsageError(f"{output}: is a file, but -o takes a folder")
-    makers, models = {}, shared.model or [ModelOptions.model]
+    models = shared.model or [ModelOptions.model]
+    makers = {}
     for model in models:
         options = ModelOptions(**{**vars(shared), "model": model})
         makers[printable(model)] = RecognizerMaker(language, options)
         for changes in vary or ():
             name = printable(f"{model}: {changes}" if len(models) > 1 else changes)
-            makers[name] = RecognizerMaker(language, _changed(options, changes))
+            makers[name] = RecognizerMaker(language, _apply_vary(options, changes))
     clips = [clip for corpus in corpora for clip in read_corpus(corpus)]
     found = comparison.compare(Systems(tuple(makers.items())), clips, jobs)
     for result in found.unreadable:
@@ -78,19 +79,25 @@ def compare(
     end_batch(len(clips), [str(result.audio) for result in found.unreadable])
 
 
-def _changed(options: ModelOptions, changes: str) -> ModelOptions:
-    """Sources and exponents add to those of all rows. Anything else takes their place."""
+def _apply_vary(options: ModelOptions, changes: str) -> ModelOptions:
+    """Apply one --vary. Sources and exponents are added to the shared ones; any other option replaces its value."""
     fields: dict[str, Any] = {"sources": options.sources or (), "exponents": options.exponents or ()}
     for change in filter(str.strip, changes.split(";")):
-        name, _, value = (part.strip() for part in change.strip().lstrip("-").partition("="))
-        if name not in (*_ONE, *_MANY) or bool(value) == (name == "plain"):
-            names = ", ".join(sorted({*_ONE, *_MANY} - {"plain"}))
+        name, _, value = change.strip().lstrip("-").partition("=")
+        name, value = name.strip(), value.strip()
+        needs_value = name != "plain"
+        if name not in (*_SINGLE_OPTIONS, *_REPEATABLE_OPTIONS) or bool(value) != needs_value:
+            names = ", ".join(sorted({*_SINGLE_OPTIONS, *_REPEATABLE_OPTIONS} - {"plain"}))
             raise UsageError(f'--vary "{change.strip()}": write OPTION=VALUE with one of {names}; or just plain')
-        if name in _MANY:
-            fields[_MANY[name]] = (*fields.get(_MANY[name], ()), value)
+        if name in _REPEATABLE_OPTIONS:
+            field = _REPEATABLE_OPTIONS[name]
+            fields[field] = (*fields.get(field, ()), value)
+        elif name == "plain":
+            fields[name] = True
         else:
+            parse = {"threshold": float, "lexicon": Path}.get(name, str)
             try:
-                fields[name] = {"threshold": float, "lexicon": Path}.get(name, str)(value) if value else True
+                fields[name] = parse(value)
             except ValueError:
                 raise UsageError(f'--vary "{change.strip()}": {value!r} is not a number') from None
     return replace(options, **fields)

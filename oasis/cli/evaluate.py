@@ -47,10 +47,11 @@ def evaluate(
     if fold_timit and not language.phones:
         raise UsageError("--fold-timit goes with --phones")
     clips = [clip for corpus in corpora for clip in read_corpus(corpus)]
-    if not any(clip.phones if language.phones else clip.text is not None or clip.slots for clip in clips):
-        raise CorpusError(
-            f"{corpora[0]}: no clip has {'phones' if language.phones else 'text or slots'} to compare with"
-        )
+    if language.phones:
+        if not any(clip.phones for clip in clips):
+            raise CorpusError(f"{corpora[0]}: no clip has phones to compare with")
+    elif not any(clip.text is not None or clip.slots for clip in clips):
+        raise CorpusError(f"{corpora[0]}: no clip has text or slots to compare with")
     maker = RecognizerMaker(language, model, speakers=frozenset(clip.speaker for clip in clips))
     results = list(in_order(maker, recognize_clip, clips, "Recognising", jobs, scheduler))
     for result in results:

@@ -83,9 +83,9 @@ def match(
         grammar.activate(*rules)
     result = grammar.match(text.encode(errors="surrogateescape").decode(errors="replace"))  # UTF-8 in any locale
     if as_json:
-        fields = {
-            name: value for name, value in asdict(result).items() if not result or name not in ("matched", "expected")
-        }
+        fields = asdict(result)
+        if result:  # these two only explain a no-match
+            del fields["matched"], fields["expected"]
         print_json({"status": result.status, **fields})
     elif result:
         typer.echo(f"match: {printable(result.text)}\nrule: {result.rule}")
@@ -110,4 +110,6 @@ def _pronunciations(model: str | None, own: Path | None) -> "tuple[Lexicon, list
 
         loaded = Model.load(model)
         lexicon, units = loaded.lexicon, list(loaded.units)
-    return lexicon.extended(own, units) if own else lexicon, units
+    if own:
+        lexicon = lexicon.extended(own, units)
+    return lexicon, units

@@ -46,7 +46,7 @@ def listen(
         raise UsageError("--rate and --channels describe raw samples; give - to read them from standard input")
     recognizer = RecognizerMaker(language, model, nbest)()
     with ExitStack() as stack:
-        chunks, rate = _opened(audio, rate, device, stack)
+        chunks, rate = _open_input(audio, rate, device, stack)
         results = recognizer.stream(
             _until_interrupted(chunks), rate, channels=channels, end_silence=end_silence, partials=partials
         )
@@ -62,7 +62,9 @@ def listen(
             raise typer.Exit(1) from error
 
 
-def _opened(audio: str | None, rate: int | None, device: str | None, stack: ExitStack) -> tuple[Iterable["Chunk"], int]:
+def _open_input(
+    audio: str | None, rate: int | None, device: str | None, stack: ExitStack
+) -> tuple[Iterable["Chunk"], int]:
     from oasis.audio import blocks
     from oasis.audio.microphone import Microphone
     from oasis.features.streaming import RATE
@@ -72,22 +74,26 @@ def _opened(audio: str | None, rate: int | None, device: str | None, stack: Exit
         return microphone, microphone.rate
     if audio != "-":
         return blocks(audio, RATE, source_rate=rate, declip=True), RATE
-    opening = sys.stdin.buffer.read(4) if rate is None else b""
-    if rate is None and opening not in (b"RIFF", b"RF64"):
+    signature = sys.stdin.buffer.read(4) if rate is None else b""
+    if rate is None and signature not in (b"RIFF", b"RF64"):
         raise UsageError("standard input has no WAV header, so give the --rate of its raw 16-bit samples")
-    return chain([opening], iter(sys.stdin.buffer.read1, b"")), RATE if rate is None else rate  # type: ignore[union-attr]
+    chunks = chain([signature], iter(sys.stdin.buffer.read1, b""))  # type: ignore[union-attr]
+    return chunks, RATE if rate is None else rate
 
 
 def _until_interrupted(chunks: Iterable["Chunk"]) -> Iterator["Chunk"]:
-    """Ctrl-C is the end of the input, so an open utterance still gives its result. It breaks off only a wait."""
+    """Treat Ctrl-C as the end of the input, so that an open utterance still gives its result.
+
+    It interrupts only the wait for a chunk. While a chunk is being decoded, it is deferred.
+    """
     pressed: list[int] = []
     try:
         for chunk in chunks:
-            usual = signal.signal(signal.SIGINT, lambda number, frame: pressed.append(number))
+            previous_handler = signal.signal(signal.SIGINT, lambda number, frame: pressed.append(number))
             try:
                 yield chunk
             finally:
-                signal.signal(signal.SIGINT, usual)
+                signal.signal(signal.SIGINT, previous_handler)
             if pressed:
                 return
     except KeyboardInterrupt:
@@ -112,6 +118,5 @@ def _print_devices(as_json: bool) -> None:
         if as_json:
             print_json(vars(device))
         else:
-            print(
-                printable(f"{device.index:3}  {device.name}  ({device.rate} Hz{', the default' * device.is_default})")
-            )
+            default = ", the default" if device.is_default else ""
+            print(printable(f"{device.index:3}  {device.name}  ({device.rate} Hz{default})"))

@@ -10,7 +10,7 @@ import typer
 if TYPE_CHECKING:
     from oasis.results import Alternative, Result
 
-_MOST_NAMED = 20
+_MAX_FAILURES_NAMED = 20
 
 
 def print_json(fields: dict[str, Any]) -> None:
@@ -30,20 +30,22 @@ def print_result(result: "Result", as_json: bool) -> None:
             print(printable(f"  {rank}. {_described(alternative)}"))
 
 
-def _described(reading: "Alternative") -> str:
-    slots = f"  {json.dumps(reading.slots, ensure_ascii=False)}" if reading.slots else ""
-    return f"{reading.text or '(no match)'}{slots}  [{reading.confidence:.2f}]"
+def _described(hypothesis: "Alternative") -> str:
+    slots = f"  {json.dumps(hypothesis.slots, ensure_ascii=False)}" if hypothesis.slots else ""
+    return f"{hypothesis.text or '(no match)'}{slots}  [{hypothesis.confidence:.2f}]"
 
 
 def printable(text: str) -> str:
-    """Users' file names and words must not steer the terminal."""
-    return "".join(mark if mark >= " " and not "\x7f" <= mark <= "\x9f" else repr(mark)[1:-1] for mark in text)
+    """Escape control characters, so that users' file names and words cannot send commands to the terminal."""
+    return "".join(repr(char)[1:-1] if char < " " or "\x7f" <= char <= "\x9f" else char for char in text)
 
 
 def end_batch(total: int, failed: Sequence[str]) -> None:
     """Say how many inputs succeeded and which failed. Exits with status 1 if any did."""
     if total > 1:
-        names = ", ".join(failed[:_MOST_NAMED]) + (" and others above" if len(failed) > _MOST_NAMED else "")
+        names = ", ".join(failed[:_MAX_FAILURES_NAMED]) + (
+            " and others above" if len(failed) > _MAX_FAILURES_NAMED else ""
+        )
         summary = f"{total - len(failed)} of {total} inputs succeeded." + (f" Failed: {names}" if failed else "")
         print(printable(summary), file=sys.stderr)
     if failed:

@@ -20,7 +20,8 @@ def recognize(
     from oasis.batch import in_order, recognize_clip
     from oasis.corpus import clips_in
 
-    clips, failed = clips_in(inputs), []
+    clips = clips_in(inputs)
+    failed = []
     make = RecognizerMaker(language, model, nbest)
     for result in in_order(make, recognize_clip, clips, "Recognising", jobs, scheduler):
         print_result(result, as_json)

@@ -38,5 +38,6 @@ def show(
     if output.exists() and output.samefile(audio):
         raise UsageError(f"{output}: is the input, and is not overwritten")
     name = printable(title or audio.name).encode(errors="replace").decode()
-    print_result(replace(save_picture(recognizer, samples, output, name, offset).result, audio=str(audio)), False)
+    result = save_picture(recognizer, samples, output, name, offset).result
+    print_result(replace(result, audio=str(audio)), as_json=False)
     logging.getLogger(__name__).info("Wrote %s", output)
