@@ -4,6 +4,8 @@ import dataclasses
 import importlib
 import inspect
 import json
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -16,7 +18,7 @@ from oasis.model.catalogue import names
 from oasis.training.recipes import systems
 
 HERE = Path(__file__).parent
-PACKAGES = ["audio", "corpus", "evaluation", "language", "search", "sources", "training"]
+PACKAGES = ["audio", "corpus", "evaluation", "fusing", "language", "search", "sources", "training"]
 MODULES = ["oasis", *(f"oasis.{name}" for name in PACKAGES)]
 
 
@@ -106,6 +108,18 @@ def test_no_json_field_has_gone(line, fields, command, sample, tmp_path):
     (tmp_path / "clips.csv").write_text(f"path,text\n{sample},dim the kitchen to forty\n", "utf-8")
     done = command(*(sample if word == "SAMPLE" else word for word in line.split()), "--json", cwd=tmp_path)
     assert set(fields.split()) - fields_in(json.loads(done.stdout)) == set()
+
+
+def test_the_modules_of_release_0_1_still_give_their_names():
+    homes = {"recognizer": ["Recognizer"], "model": ["Model"], "results": ["Alternative", "Result", "Word"]}
+    for module, given in homes.items():
+        for name in given:
+            assert getattr(importlib.import_module(f"oasis.{module}"), name) is getattr(oasis, name)
+
+
+def test_the_letter_to_sound_trainer_runs_as_a_module():
+    done = subprocess.run([sys.executable, "-m", "oasis.training.letter_to_sound", "--help"], capture_output=True)
+    assert done.returncode == 0 and b"--cmudict" in done.stdout
 
 
 def test_a_model_of_format_1_opens_and_recognises(sample):

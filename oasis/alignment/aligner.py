@@ -50,7 +50,7 @@ class Aligner:
 
     def align(
         self,
-        audio: audio_files.Source,
+        audio: audio_files.AudioInput,
         text: str,
         rate: int | None = None,
         *,

@@ -3,6 +3,6 @@
 from oasis.audio.chunks import ChunkConverter
 from oasis.audio.formats import SUFFIXES
 from oasis.audio.microphone import Device, Microphone, devices
-from oasis.audio.reading import Source, blocks, load, name_of
+from oasis.audio.reading import AudioInput, blocks, load, name_of
 
-__all__ = ["SUFFIXES", "ChunkConverter", "Device", "Microphone", "Source", "blocks", "devices", "load", "name_of"]
+__all__ = ["SUFFIXES", "AudioInput", "ChunkConverter", "Device", "Microphone", "blocks", "devices", "load", "name_of"]

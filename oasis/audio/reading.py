@@ -19,7 +19,7 @@ from oasis.audio.decoding import decode_file
 from oasis.audio.samples import BLOCK_SECONDS, Block, as_bytes, checked_array, checked_rate, to_float
 from oasis.errors import AudioError
 
-Source: TypeAlias = str | os.PathLike[str] | IO[bytes] | bytes | bytearray | memoryview | np.ndarray
+AudioInput: TypeAlias = str | os.PathLike[str] | IO[bytes] | bytes | bytearray | memoryview | np.ndarray
 
 _log = logging.getLogger(__name__)
 
@@ -27,7 +27,7 @@ _OVERSHOOT_SECONDS = 0.5  # how far a segment may reach past the end of its reco
 
 
 def load(
-    source: Source,
+    source: AudioInput,
     rate: int,
     *,
     source_rate: int | None = None,
@@ -47,7 +47,7 @@ def load(
 
 
 def blocks(
-    source: Source,
+    source: AudioInput,
     rate: int,
     *,
     source_rate: int | None = None,
@@ -91,7 +91,7 @@ def _converted(
     yield conversion.flush()
 
 
-def _decode(source: Source, rate: int, source_rate: int | None, offset: float) -> Generator[Block, None, None]:
+def _decode(source: AudioInput, rate: int, source_rate: int | None, offset: float) -> Generator[Block, None, None]:
     if isinstance(source, str | os.PathLike):
         yield from _decode_path(Path(source), rate, source_rate, offset)
     elif isinstance(source, bytes | bytearray | memoryview):
@@ -155,7 +155,7 @@ def _decode_array(array: np.ndarray, source_rate: int | None, offset: float) -> 
         yield Block(to_float(frames[start : start + BLOCK_SECONDS * rate]), rate)
 
 
-def name_of(source: Source) -> str | None:
+def name_of(source: AudioInput) -> str | None:
     """The path of a source that has one."""
     name = source if isinstance(source, str | os.PathLike) else getattr(source, "name", None)
     return os.fspath(name) if isinstance(name, str | os.PathLike) else None

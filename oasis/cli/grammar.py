@@ -17,7 +17,7 @@ app = typer.Typer(help="Check a grammar, or try typed text on it.", no_args_is_h
 
 _SHOWN = 20  # lines of one kind, without --all
 
-Source = Annotated[
+GrammarArgument = Annotated[
     str, typer.Argument(metavar="GRAMMAR", help="A file, a bundled name such as lights, or builtin:NAME.")
 ]
 Strict = Annotated[bool, typer.Option("--strict", help="Refuse a file that breaks its standard.")]
@@ -25,7 +25,7 @@ Strict = Annotated[bool, typer.Option("--strict", help="Refuse a file that break
 
 @app.command()
 def check(
-    source: Source,
+    source: GrammarArgument,
     strict: Strict = False,
     model: Annotated[str | None, typer.Option(metavar="NAME|DIR", help="Pronounce as this model does.")] = None,
     lexicon: Annotated[Path | None, typer.Option(metavar="FILE", help="Your own pronunciations.")] = None,
@@ -66,7 +66,7 @@ def check(
 
 @app.command()
 def match(
-    source: Source,
+    source: GrammarArgument,
     text: Annotated[str, typer.Argument(metavar="TEXT", help="What might be said, in quotes.")],
     strict: Strict = False,
     rules: Annotated[

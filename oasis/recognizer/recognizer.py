@@ -22,7 +22,7 @@ from oasis.results import Result
 from oasis.search import Decoder
 
 if TYPE_CHECKING:
-    from oasis.audio import Source
+    from oasis.audio import AudioInput
 
 _MOST_REMEMBERED = 1_000_000  # extensions; beyond it a long-lived recogniser starts afresh, so that memory stays flat
 _MOST_ALTERNATIVES = 100
@@ -83,7 +83,7 @@ class Recognizer:
         return dict(self._current_task().guessed)
 
     def recognize(
-        self, audio: Source, rate: int | None = None, *, offset: float = 0.0, duration: float | None = None
+        self, audio: AudioInput, rate: int | None = None, *, offset: float = 0.0, duration: float | None = None
     ) -> Result:
         """Recognise one utterance: a path, a binary file, bytes, or an array of samples with its `rate`.
 

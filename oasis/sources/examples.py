@@ -12,11 +12,11 @@ class Example:
 
     spans: np.ndarray  # (n_segments, 2): [start, end) in frames. They follow each other from frame 0.
     units: np.ndarray  # (n_segments,): indexes into `Examples.units`
-    _read_frames: Callable[[], np.ndarray] = field(repr=False)
+    _listen: Callable[[], np.ndarray] = field(repr=False)
 
     def frames(self) -> np.ndarray:
         """Shape (n_frames, n_features), up to the last span's end. Each call reads the audio, so memory stays flat."""
-        return self._read_frames().take(np.arange(self.spans[-1, 1]), axis=0, mode="clip")
+        return self._listen().take(np.arange(self.spans[-1, 1]), axis=0, mode="clip")
 
 
 @dataclass(frozen=True)
