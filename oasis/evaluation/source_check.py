@@ -156,7 +156,8 @@ class _Checks:
 
     def saving(self, compare: bool) -> None:
         arrays: dict[str, np.ndarray] = {}
-        loaded = restored(stored(self._source, arrays, type(self._source).__name__), arrays)
+        name = type(self._source).__name__
+        loaded = restored(stored(self._source, arrays, name), arrays, name)
         if hasattr(self._source, "front_end"):
             stored(self._source.front_end, arrays, "front_end")
         if compare and not _all_close(self._scores, self._score_copies(loaded, self._frames, self._spans)):

@@ -50,7 +50,7 @@ def read_fields(folder: Path) -> dict[str, Any]:
     if hashlib.sha256(packed).hexdigest() != description["arrays_sha256"]:
         raise ModelError(f"{folder / _ARRAYS}: damaged, or from another model")
     with np.load(io.BytesIO(packed), allow_pickle=False) as arrays:
-        parts = {name: restored(description[name], arrays) for name in STORED if name in description}
+        parts = {name: restored(description[name], arrays, name) for name in STORED if name in description}
     card = (folder / _CARD).read_text("utf-8", "replace") if (folder / _CARD).exists() else ""
     return {**parts, "lexicon": Lexicon.load(folder), "card": card}
 

@@ -34,6 +34,9 @@ def edit(folder, old, new):
     [
         (lambda folder: edit(folder, '"format": 2', '"format": 3'), "format 3 needs a newer OASIS"),
         (lambda folder: edit(folder, '"format": 2', '"format": "2"'), "whole number, not '2'"),
+        (lambda folder: edit(folder, "-2.27", '"N/A"'), "damaged at search/g2: insertion_penalty must be .*'N/A'"),
+        (lambda folder: edit(folder, '"part": "Beam",', ""), "damaged at search/pruning/0: a part needs a name"),
+        (lambda folder: edit(folder, '"longest": 19,', ""), "damaged at segmentation: .*missing.*'longest'"),
         (lambda folder: edit(folder, '"fusion":', '"fusions":'), "model.json: damaged: it has no 'fusion'"),
         (
             lambda folder: edit(folder, '"pause_margin"', '"pitch"'),

@@ -68,10 +68,20 @@ def find(name: str) -> type:
 
 def build(kind: type, *arguments: Any, **fields: Any) -> Any:
     """Make a part from a user's values. Raises TypeError where a field that is a number gets something else."""
-    part = kind(*arguments, **fields)
-    for field in dataclasses.fields(kind) if dataclasses.is_dataclass(kind) else ():
-        value = getattr(part, field.name)
-        allowed = {int: int, float: int | float, bool: bool}.get(field.type)  # type: ignore[arg-type]
-        if allowed is not None and not (isinstance(value, allowed) and value == value):  # NaN is no number
-            raise TypeError(f"{field.name} must be of type {field.type.__name__}, not {value!r}")  # type: ignore[union-attr]
+    declared = dataclasses.fields(kind) if dataclasses.is_dataclass(kind) else ()
+    try:
+        part = kind(*arguments, **fields)
+    except TypeError:
+        for field in declared:  # the part's own checks may have tripped over a value, without naming it
+            if field.name in fields:
+                _check_number(field, fields[field.name])
+        raise
+    for field in declared:
+        _check_number(field, getattr(part, field.name))
     return part
+
+
+def _check_number(field: Any, value: Any) -> None:
+    allowed = {int: int, float: int | float, bool: bool}.get(field.type)
+    if allowed is not None and not (isinstance(value, allowed) and value == value):  # NaN is no number
+        raise TypeError(f"{field.name} must be of type {field.type.__name__}, not {value!r}")

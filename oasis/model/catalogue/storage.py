@@ -37,10 +37,10 @@ def stored(value: Any, arrays: dict[str, np.ndarray], place: str) -> Any:
     }
 
 
-def restored(value: Any, arrays: Mapping[str, np.ndarray]) -> Any:
-    """The reverse of `stored`. Lists come back as tuples."""
+def restored(value: Any, arrays: Mapping[str, np.ndarray], place: str) -> Any:
+    """The reverse of `stored`. Lists come back as tuples, and a part's missing fields take their defaults."""
     if isinstance(value, list):
-        return tuple(restored(item, arrays) for item in value)
+        return tuple(restored(item, arrays, f"{place}/{index}") for index, item in enumerate(value))
     if not isinstance(value, dict):
         return value
     if "number" in value:
@@ -48,8 +48,15 @@ def restored(value: Any, arrays: Mapping[str, np.ndarray]) -> Any:
     if "array" in value:
         return arrays[value["array"]].astype(value["type"])
     if "items" in value:
-        return {key: restored(item, arrays) for key, item in value["items"].items()}
-    return build(find(value["part"]), **{field: restored(item, arrays) for field, item in value["with"].items()})
+        return {key: restored(item, arrays, f"{place}/{key}") for key, item in value["items"].items()}
+    if not (isinstance(value.get("part"), str) and isinstance(value.get("with"), dict)):
+        raise UsageError(f'damaged at {place}: a part needs a name in "part" and its fields in "with"')
+    kind = find(value["part"])
+    fields = {field: restored(item, arrays, f"{place}/{field}") for field, item in value["with"].items()}
+    try:
+        return build(kind, **fields)
+    except TypeError as cause:
+        raise UsageError(f"damaged at {place}: {cause}") from cause
 
 
 def _is_known(kind: type) -> bool:

@@ -35,7 +35,7 @@ def directly(estimator, training, held_out):
 
 def reloaded(part):
     arrays = {}
-    return restored(stored(part, arrays, "part"), arrays)
+    return restored(stored(part, arrays, "part"), arrays, "part")
 
 
 def probabilities(logits):
