@@ -1,4 +1,4 @@
-"""Questions about which rule leads to which."""
+"""Analyses of the call graph of rules: reachability, recursion, and which rules are productive or nullable."""
 
 from collections.abc import Callable, Collection, Container, Iterable, Mapping
 from graphlib import CycleError, TopologicalSorter
@@ -20,8 +20,8 @@ def reachable(roots: Iterable[str], callees: Callable[[str], Collection[str]]) -
     return calls
 
 
-def groups(calls: Calls) -> list[list[str]]:
-    """Rules that refer to each other, group by group. A group comes after those that it refers to."""
+def strongly_connected_components(calls: Calls) -> list[list[str]]:
+    """The sets of mutually recursive rules, in topological order with callees first."""
     try:
         others = {name: [callee for callee in callees if callee != name] for name, callees in calls.items()}
         return [[name] for name in TopologicalSorter(others).static_order()]
@@ -29,31 +29,35 @@ def groups(calls: Calls) -> list[list[str]]:
         import networkx as nx  # slow to import, and few grammars get here
 
         condensed = nx.condensation(nx.DiGraph({name: list(callees) for name, callees in calls.items()}))
-        return [sorted(condensed.nodes[group]["members"]) for group in nx.topological_sort(condensed)][::-1]
+        callers_first = [sorted(condensed.nodes[component]["members"]) for component in nx.topological_sort(condensed)]
+        return callers_first[::-1]
 
 
-def rules_that_can(bodies: Mapping[str, Node], calls: Calls, leaf_can: Callable[[Node], bool]) -> set[str]:
-    """The rules that can be gone through from start to end, using only the leaves that `leaf_can` allows."""
-    able: set[str] = set()
+def rules_deriving(bodies: Mapping[str, Node], calls: Calls, allows: Callable[[Node], bool]) -> set[str]:
+    """The rules that derive some string of allowed leaves.
+
+    With every leaf allowed, these are the productive rules. With only wordless leaves, they are the nullable ones.
+    """
+    deriving: set[str] = set()
     callers = callers_of(calls)
-    wave: Iterable[str] = calls
-    while found := [name for name in wave if name not in able and can_pass(bodies[name], able, leaf_can)]:
-        able.update(found)
-        wave = {caller for name in found for caller in callers[name]}
-    return able
+    worklist: Iterable[str] = calls
+    while found := [name for name in worklist if name not in deriving and derives(bodies[name], deriving, allows)]:
+        deriving.update(found)
+        worklist = {caller for name in found for caller in callers[name]}
+    return deriving
 
 
-def can_pass(node: Node, able: Container[str], leaf_can: Callable[[Node], bool]) -> bool:
-    """The same for one node, given the rules that can."""
+def derives(node: Node, deriving: Container[str], allows: Callable[[Node], bool]) -> bool:
+    """Whether a node derives some string of allowed leaves, given the rules that do."""
     if isinstance(node, Reference):
-        return node.target in able
+        return node.target in deriving
     if isinstance(node, Series):
-        return all(can_pass(item, able, leaf_can) for item in node.items)
+        return all(derives(item, deriving, allows) for item in node.items)
     if isinstance(node, Choice) and node.options:
-        return any(can_pass(option, able, leaf_can) for option in node.options)
+        return any(derives(option, deriving, allows) for option in node.options)
     if isinstance(node, Repeat):
-        return node.least == 0 or can_pass(node.item, able, leaf_can)
-    return can_pass(node.item, able, leaf_can) if isinstance(node, Annotation) else leaf_can(node)
+        return node.least == 0 or derives(node.item, deriving, allows)
+    return derives(node.item, deriving, allows) if isinstance(node, Annotation) else allows(node)
 
 
 def callers_of(calls: Calls) -> dict[str, list[str]]:

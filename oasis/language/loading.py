@@ -1,4 +1,4 @@
-"""From a name or a path to a table of rules that is known to be sound."""
+"""Loads a grammar by name or path, and checks its rules."""
 
 from pathlib import Path
 
@@ -6,13 +6,13 @@ from oasis._support.files import bundled
 from oasis.errors import GrammarError
 from oasis.language import limits
 from oasis.language.faults import Faults, suggestion
-from oasis.language.graph import rules_that_can
+from oasis.language.graph import rules_deriving
 from oasis.language.readers.linking import BUILTIN, Linked, link
 from oasis.language.rules import NULL, Rule, references
 
 
 def load(name: str, faults: Faults) -> tuple[dict[str, Rule], dict[str, bool]]:
-    """The rules, and those that may start a sentence. The caller settles the faults."""
+    """The rules, and those that may start a sentence. The caller reports the faults."""
     if name.lower().startswith(BUILTIN):
         from oasis.language.builtin import builtin_rules
 
@@ -24,7 +24,7 @@ def load(name: str, faults: Faults) -> tuple[dict[str, Rule], dict[str, bool]]:
     _add_builtins(linked)
     if faults.failed:
         linked.rules[""] = Rule("", NULL)  # the target of broken references, so that the other checks can go on
-    _report_endless(linked.rules, linked.entries, faults)
+    _report_unproductive(linked.rules, linked.entries, faults)
     return linked.rules, linked.entries
 
 
@@ -57,12 +57,12 @@ def _add_builtins(linked: Linked) -> None:
             reference.target = address
 
 
-def _report_endless(rules: dict[str, Rule], entries: dict[str, bool], faults: Faults) -> None:
-    """A rule that never ends is a fault if it leaves the grammar without a sentence."""
+def _report_unproductive(rules: dict[str, Rule], entries: dict[str, bool], faults: Faults) -> None:
+    """An unproductive rule derives no sentence. That is an error if no start rule is productive, else a warning."""
     calls = {name: {reference.target for reference in references(rule.body)} for name, rule in rules.items()}
-    # An empty list counts as an end, since it may be filled later.
-    ending = rules_that_can({name: rule.body for name, rule in rules.items()}, calls, lambda leaf: True)
-    report = faults.warn if ending & entries.keys() else faults.error
+    # An empty list counts as productive, since it may be filled later.
+    productive = rules_deriving({name: rule.body for name, rule in rules.items()}, calls, lambda leaf: True)
+    report = faults.warn if productive & entries.keys() else faults.error
     for name, rule in rules.items():
-        if name not in ending:
+        if name not in productive:
             report(rule.source, rule.line, f"rule {rule.name!r} never ends: every way through it recurses")

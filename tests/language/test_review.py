@@ -10,7 +10,7 @@ def reviewed(grammar):
     return grammar.review(Lexicon.english(), ["sil", *sorted(English.phones)])
 
 
-def test_unreachable_rules_and_idle_cycles(load):
+def test_unreachable_rules_and_epsilon_cycles(load):
     rest = "\n<x> = [b] <y> | c;\n<y> = <x> {tag};\n<lost> = <too>;\n<too> = d;\n<z> = [e]*;\n<fine> = f <fine> | g;"
     assert load(jsgf("<x> <z> <fine>", rest)).review(LETTERS, UNITS).warnings == [
         "g:4: rule 'lost' cannot be reached from any rule that starts a sentence",

@@ -1,1 +1,1 @@
-"""The stack automaton: which words may come next, and how likely each is."""
+"""A grammar's pushdown automaton: which words may come next, and how likely each is."""

@@ -1,13 +1,13 @@
-"""Turns the outlines of rules into stacks."""
+"""Compiles the outlines of rules into parse stacks: drops unproductive rules and removes left recursion."""
 
 from collections.abc import Mapping, Sequence
 from math import prod
 
 from oasis.language import limits
 from oasis.language.automaton.outline import Outline
-from oasis.language.automaton.stacks import DONE, Call, Stack, Stacks, empty_loop
-from oasis.language.automaton.transitions import Moves
-from oasis.language.graph import callers_of, groups, rules_that_can
+from oasis.language.automaton.stacks import EMPTY, Nonterminal, ParseStack, ParseStacks, loop_null_probability
+from oasis.language.automaton.transitions import Transitions
+from oasis.language.graph import callers_of, rules_deriving, strongly_connected_components
 from oasis.language.rules import (
     ANYTHING,
     NULL,
@@ -23,41 +23,45 @@ from oasis.language.rules import (
     choice,
 )
 
-_MOST_ROUNDS = 10_000
+_MOST_ITERATIONS = 10_000
 
 
-def compile_rules(outlines: Mapping[str, Outline], active: Sequence[str], stacks: Stacks, source: str) -> Stack | None:
+def compile_rules(
+    outlines: Mapping[str, Outline], active: Sequence[str], stacks: ParseStacks, source: str
+) -> ParseStack | None:
     """The stack that every sentence starts from, or None if there is no sentence. Active rules are equally likely."""
     calls = {name: outline.callees for name, outline in outlines.items()}
     bodies = {name: outline.body for name, outline in outlines.items()}
-    alive = rules_that_can(bodies, calls, lambda leaf: not isinstance(leaf, Choice))
-    compiler = _Compiler(stacks, alive)
-    bodies = {name: compiler.pruned(body) for name, body in bodies.items() if name in alive}
-    for group in groups({name: [callee for callee in calls[name] if callee in alive] for name in bodies}):
-        compiler.find_empty({name: bodies[name] for name in group}, calls)
-        compiler.calls.update({name: Call(name, compiler.empty[name]) for name in group})
-        compiled = {compiler.calls[name]: compiler.stack(bodies[name]) for name in group}
-        if len(group) > 1 or group[0] in calls[group[0]]:
-            openings = Moves(stacks, source).without_left_recursion(compiled)
+    productive = rules_deriving(bodies, calls, lambda leaf: not isinstance(leaf, Choice))
+    compiler = _Compiler(stacks, productive)
+    bodies = {name: compiler.pruned(body) for name, body in bodies.items() if name in productive}
+    productive_calls = {name: [callee for callee in calls[name] if callee in productive] for name in bodies}
+    for component in strongly_connected_components(productive_calls):
+        compiler.find_null_probabilities({name: bodies[name] for name in component}, calls)
+        for name in component:
+            compiler.nonterminals[name] = Nonterminal(name, compiler.null_probabilities[name])
+        compiled = {compiler.nonterminals[name]: compiler.stack(bodies[name]) for name in component}
+        if len(component) > 1 or component[0] in calls[component[0]]:
+            productions = Transitions(stacks, source).without_left_recursion(compiled)
         else:
-            openings = {call: [(1.0, body, DONE)] for call, body in compiled.items()}
-        for call in compiled:
-            call.openings = openings[call]
-    entries = [(1.0, compiler.calls[name]) for name in active if name in alive]
+            productions = {nonterminal: [(1.0, body, EMPTY)] for nonterminal, body in compiled.items()}
+        for nonterminal in compiled:
+            nonterminal.productions = productions[nonterminal]
+    entries = [(1.0, compiler.nonterminals[name]) for name in active if name in productive]
     return stacks.mix(entries)[1] if entries else None
 
 
 class _Compiler:
-    def __init__(self, stacks: Stacks, alive: set[str]) -> None:
+    def __init__(self, stacks: ParseStacks, productive: set[str]) -> None:
         self._stacks = stacks
-        self._alive = alive
-        self.empty: dict[str, float] = {}
-        self.calls: dict[str, Call] = {}
+        self._productive = productive
+        self.null_probabilities: dict[str, float] = {}
+        self.nonterminals: dict[str, Nonterminal] = {}
 
     def pruned(self, node: Node) -> Node:
-        """Without the branches that cannot be finished. The others share their probability."""
+        """The node without its unproductive branches. The other branches share their probability."""
         if isinstance(node, Reference):
-            return node if node.target in self._alive else VOID
+            return node if node.target in self._productive else VOID
         if isinstance(node, Series):
             items = tuple(map(self.pruned, node.items))
             return VOID if VOID in items else Series(items)
@@ -72,41 +76,42 @@ class _Compiler:
             return Repeat(item, node.least, node.most, node.probability)
         return node
 
-    def find_empty(self, bodies: dict[str, Node], calls: Mapping[str, Sequence[str]]) -> None:
-        """How likely each rule of a group is to give no word: the least fixed point, approached from zero."""
-        self.empty.update(dict.fromkeys(bodies, 0.0))
+    def find_null_probabilities(self, bodies: dict[str, Node], calls: Mapping[str, Sequence[str]]) -> None:
+        """The probability that each rule of a component derives epsilon: the least fixed point, iterated from zero."""
+        self.null_probabilities.update(dict.fromkeys(bodies, 0.0))
         callers = callers_of({name: calls[name] for name in bodies})
-        wave = list(bodies)
+        worklist = list(bodies)
         steps = 0
-        for _ in range(_MOST_ROUNDS):
-            steps += len(wave)
-            found = {name: self._empty(bodies[name]) for name in wave}
-            grown = [name for name in wave if found[name] > self.empty[name] * (1 + 1e-15)]
-            self.empty.update(found)
-            wave = list(dict.fromkeys(caller for name in grown for caller in callers[name]))
-            if not wave or steps > limits.STEPS:
+        for _ in range(_MOST_ITERATIONS):
+            steps += len(worklist)
+            found = {name: self._null_probability(bodies[name]) for name in worklist}
+            grown = [name for name in worklist if found[name] > self.null_probabilities[name] * (1 + 1e-15)]
+            self.null_probabilities.update(found)
+            worklist = list(dict.fromkeys(caller for name in grown for caller in callers[name]))
+            if not worklist or steps > limits.STEPS:
                 return
 
-    def _empty(self, node: Node) -> float:
+    def _null_probability(self, node: Node) -> float:
         if isinstance(node, Reference):
-            return self.empty[node.target]
+            return self.null_probabilities[node.target]
         if isinstance(node, Series):
-            return prod(map(self._empty, node.items))
+            return prod(map(self._null_probability, node.items))
         if isinstance(node, Choice):
-            shares = zip(map(self._empty, node.options), node.weights, strict=True)
+            shares = zip(map(self._null_probability, node.options), node.weights, strict=True)
             return sum(map(prod, shares)) / sum(node.weights)
         if isinstance(node, Repeat):
-            return empty_loop(self._empty(node.item), node.least, node.most, node.probability, 1 - node.probability)
+            once = self._null_probability(node.item)
+            return loop_null_probability(once, node.least, node.most, node.probability, 1 - node.probability)
         return 0.0
 
-    def stack(self, node: Node) -> Stack:
+    def stack(self, node: Node) -> ParseStack:
         stacks = self._stacks
         if isinstance(node, Phrase):
             return stacks.phrase(node.words)
         if isinstance(node, Reference):
-            return self.calls[node.target]
+            return self.nonterminals[node.target]
         if isinstance(node, Series):
-            stack = DONE
+            stack = EMPTY
             for item in reversed(node.items):
                 stack = stacks.push(self.stack(item), stack)
             return stack

@@ -1,4 +1,4 @@
-"""A rule without its meaning, and with each long list folded into one leaf.
+"""A rule's outline: its tree without tags and slots, and with each long list collapsed into one leaf.
 
 An outline is small however long its lists are, so an automaton is quick to build again when one rule changes.
 """
@@ -24,7 +24,7 @@ from oasis.language.rules import (
 )
 
 LONG_LIST = 64
-_MOST_WRITTEN_OUT = 16
+_MOST_ENUMERATED = 16
 
 Entries = list[tuple[tuple[Word, ...], float]]
 
@@ -38,7 +38,7 @@ class Remainders(NamedTuple):
 
 
 class PhraseList(Node):
-    """Many phrases, indexed by their first words."""
+    """Many phrases, as a trie over words that is built on demand."""
 
     def __init__(self, entries: Entries) -> None:
         self._entries = entries
@@ -59,11 +59,12 @@ class PhraseList(Node):
         if word in self._remainders:
             return self._remainders[word]
         rests = [(words[1:], weight / self._total) for words, weight in self._by_first_word.get(word, ())]
-        going_on = [rest for rest in rests if rest[0]]
-        if len(going_on) < LONG_LIST:
+        unfinished = [rest for rest in rests if rest[0]]
+        if len(unfinished) < LONG_LIST:
             return Remainders(rests, None, 0.0)
-        rest = PhraseList(going_on)
-        return self._remainders.setdefault(word, Remainders([end for end in rests if not end[0]], rest, rest._total))
+        finished = [rest for rest in rests if not rest[0]]
+        long = PhraseList(unfinished)
+        return self._remainders.setdefault(word, Remainders(finished, long, long._total))
 
 
 class Outline(NamedTuple):
@@ -72,34 +73,34 @@ class Outline(NamedTuple):
 
 
 def outline(body: Node, listed: Mapping[Node, PhraseList]) -> Outline:
-    """`listed` holds the transducers that are to be spelled out."""
-    bare = _bare(body, listed)
-    return Outline(bare, tuple(dict.fromkeys(reference.target for reference in references(bare))))
+    """`listed` maps the transducers that are to be replaced by lists of their words to those lists."""
+    stripped = _stripped(body, listed)
+    return Outline(stripped, tuple(dict.fromkeys(reference.target for reference in references(stripped))))
 
 
-def _bare(node: Node, listed: Mapping[Node, PhraseList]) -> Node:
+def _stripped(node: Node, listed: Mapping[Node, PhraseList]) -> Node:
     while isinstance(node, Annotation):
         node = node.item
     if isinstance(node, Series):
-        items = [bare for item in node.items if (bare := _bare(item, listed)) is not NULL]
+        items = [stripped for item in node.items if (stripped := _stripped(item, listed)) is not NULL]
         phrases = [item for item in items if isinstance(item, Phrase)]
         if len(phrases) == len(items) > 1:
             return Phrase(tuple(word for phrase in phrases for word in phrase.words))
         return series(items)
     if isinstance(node, Choice):
-        return _folded([_bare(option, listed) for option in node.options], node.weights)
+        return _collapsed([_stripped(option, listed) for option in node.options], node.weights)
     if isinstance(node, Repeat):
-        return repeated(_bare(node.item, listed), node.least, node.most, node.probability)
+        return repeated(_stripped(node.item, listed), node.least, node.most, node.probability)
     return NULL if isinstance(node, Tag) else listed.get(node, node)
 
 
-def _folded(options: list[Node], weights: tuple[float, ...]) -> Node:
+def _collapsed(options: list[Node], weights: tuple[float, ...]) -> Node:
     if len(options) < LONG_LIST:
         return Choice(tuple(options), weights)
     plain: Entries = []
     kept: list[tuple[Node, float]] = []
     for option, weight in zip(options, weights, strict=True):
-        phrases = _written_out(option)
+        phrases = _enumerated(option)
         if phrases and all(words for words, _ in phrases):
             plain += [(words, weight * share) for words, share in phrases]
         else:
@@ -109,7 +110,7 @@ def _folded(options: list[Node], weights: tuple[float, ...]) -> Node:
     return Choice(tuple(option for option, _ in kept), tuple(weight for _, weight in kept))
 
 
-def _written_out(node: Node) -> Entries | None:
+def _enumerated(node: Node) -> Entries | None:
     """All the phrases of a small option such as "[doctor] Smith", with their probabilities."""
     if isinstance(node, Phrase):
         return [(node.words, 1.0)]
@@ -119,13 +120,13 @@ def _written_out(node: Node) -> Entries | None:
         return None
     phrases: Entries = [((), 1.0)] if isinstance(node, Series) else []
     for number, child in enumerate(children(node)):
-        part = _written_out(child)
+        part = _enumerated(child)
         if not part:
             return None
         if isinstance(node, Choice):
             phrases += [(words, share * node.weights[number] / sum(node.weights)) for words, share in part]
         else:
             phrases = [(left + right, weight * share) for left, weight in phrases for right, share in part]
-        if len(phrases) > _MOST_WRITTEN_OUT:
+        if len(phrases) > _MOST_ENUMERATED:
             return None
     return phrases

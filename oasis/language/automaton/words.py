@@ -1,12 +1,12 @@
-"""A grammar as a deterministic automaton over words, built as far as it is walked."""
+"""A grammar as a deterministic automaton over words, determinised lazily as states are visited."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple, cast
 
 from oasis.language.automaton.compiler import compile_rules
 from oasis.language.automaton.outline import Outline, PhraseList
-from oasis.language.automaton.stacks import Stack, Stacks, Terminal, Weighted
-from oasis.language.automaton.transitions import Moves
+from oasis.language.automaton.stacks import ParseStack, ParseStacks, Terminal, Weighted
+from oasis.language.automaton.transitions import Transitions
 from oasis.language.rules import Word
 
 
@@ -14,28 +14,31 @@ class Next(NamedTuple):
     """What may follow a state, each with its probability and the stack that is left after it."""
 
     words: dict[Word, Weighted]
-    collections: dict[Any, Weighted]  # long lists and transducers, which are never spelled out here
+    collections: dict[Any, Weighted]  # long lists and transducers, whose words are never enumerated here
 
 
 class WordAutomaton:
-    """The product of the probabilities on a path, and of `empty` at its end, is the sentence's probability."""
+    """A sentence's probability is the product of those on its path and of its last state's `null_probability`."""
 
     def __init__(self, outlines: Mapping[str, Outline], active: Sequence[str], source: str) -> None:
-        self._stacks = Stacks()
-        self._moves = Moves(self._stacks, source)
-        self._next: dict[Stack, Next] = {}
+        self._stacks = ParseStacks()
+        self._transitions = Transitions(self._stacks, source)
+        self._next: dict[ParseStack, Next] = {}
         self.start = compile_rules(outlines, active, self._stacks, source)
 
-    def next(self, state: Stack) -> Next:
+    def next(self, state: ParseStack) -> Next:
         if state not in self._next:
             found = Next({}, {})
-            for terminal, move in self._moves.table(state).items():
+            for terminal, transition in self._transitions.first_set(state).items():
                 content = cast(Terminal, terminal).content
-                (found.words if isinstance(content, Word) else found.collections)[content] = move
+                if isinstance(content, Word):
+                    found.words[content] = transition
+                else:
+                    found.collections[content] = transition
             self._next[state] = found
         return self._next[state]
 
-    def after(self, state: Stack, word: Word) -> Weighted | None:
+    def after(self, state: ParseStack, word: Word) -> Weighted | None:
         """The probability of a word and the state that it leads to, or None if it cannot come here."""
         words, collections = self.next(state)
         parts = [words[word]] if word in words else []
@@ -51,4 +54,6 @@ class WordAutomaton:
             return [(probability, self._stacks.phrase(()))] if probability else []
         short, long, long_probability = collection.after(word)
         rests = [(weight, self._stacks.phrase(words)) for words, weight in short]
-        return [*rests, (long_probability, self._stacks.terminal(long, word.text))] if long else rests
+        if long:
+            rests.append((long_probability, self._stacks.terminal(long, word.text)))
+        return rests

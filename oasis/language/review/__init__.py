@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from oasis.language.review.alike import Alike, sound_alike
 from oasis.language.review.samples import sample_sentences
-from oasis.language.review.structure import call_graph, doubtful_rules, used_rules
+from oasis.language.review.structure import call_graph, rule_warnings, used_rules
 from oasis.language.rules import Rule
 from oasis.language.speech.pronouncer import Pronouncer
 
@@ -26,7 +26,7 @@ def review(rules: Mapping[str, Rule], entries: Sequence[str], active: Sequence[s
     spoken = {name: pronouncer.rule(rule) for name, rule in used.items()}
     sounds = {word: units for rule in spoken.values() for word, units in rule.sounds.items()}
     return Review(
-        doubtful_rules(rules, graph, used),
+        rule_warnings(rules, graph, used),
         [f"{used[name].place(line)}: {cause}" for name, rule in spoken.items() for line, cause in rule.faults],
         {word: phones for rule in spoken.values() for word, phones in rule.guessed.items()},
         sound_alike(used, active, sounds),

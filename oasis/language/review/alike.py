@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain, islice, product, zip_longest
 from typing import NamedTuple
 
-from oasis.language.graph import groups
+from oasis.language.graph import strongly_connected_components
 from oasis.language.rules import (
     Annotation,
     Choice,
@@ -43,7 +43,11 @@ def sound_alike(
     rules: Mapping[str, Rule], active: Sequence[str], sounds: Mapping[Word, tuple[Units, ...]]
 ) -> list[Alike]:
     finder = _Finder(sounds)
-    for name in chain(*groups({name: [each.target for each in references(rule.body)] for name, rule in rules.items()})):
+    for name in chain(
+        *strongly_connected_components(
+            {name: [each.target for each in references(rule.body)] for name, rule in rules.items()}
+        )
+    ):
         finder.add(name, rules[name])
     if active:
         finder.compare([finder.by_rule[name] for name in active], rules[active[0]])

@@ -1,10 +1,10 @@
-"""Rules that nothing leads to, and cycles that consume nothing."""
+"""Finds unreachable rules and epsilon cycles, which consume no word."""
 
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 
 import networkx as nx
 
-from oasis.language.graph import can_pass, rules_that_can
+from oasis.language.graph import derives, rules_deriving
 from oasis.language.rules import Node, Reference, Repeat, Rule, Series, Tag, children, references, walk
 
 
@@ -13,31 +13,31 @@ def call_graph(rules: Mapping[str, Rule]) -> nx.DiGraph:
 
 
 def used_rules(graph: nx.DiGraph, roots: Sequence[str]) -> list[str]:
-    """In the order in which they are defined."""
+    """The rules that are reachable from the roots, in the order in which they are defined."""
     used = {name for layer in nx.bfs_layers(graph, list(roots)) for name in layer}
     return [name for name in graph if name in used]
 
 
-def doubtful_rules(rules: Mapping[str, Rule], graph: nx.DiGraph, used: Collection[str]) -> list[str]:
+def rule_warnings(rules: Mapping[str, Rule], graph: nx.DiGraph, used: Collection[str]) -> list[str]:
     wanted = set(used_rules(graph, [*used, *(name for name, rule in rules.items() if rule.shared)]))
     causes = [(name, "cannot be reached from any rule that starts a sentence") for name in rules if name not in wanted]
-    causes += _idle_cycles(rules, graph)
+    causes += _epsilon_cycles(rules, graph)
     return [f"{rules[name].place()}: rule {rules[name].name!r} {cause}" for name, cause in causes]
 
 
-def _idle_cycles(rules: Mapping[str, Rule], graph: nx.DiGraph) -> Iterator[tuple[str, str]]:
-    wordless = rules_that_can({name: rule.body for name, rule in rules.items()}, graph.adj, _is_tag)
+def _epsilon_cycles(rules: Mapping[str, Rule], graph: nx.DiGraph) -> Iterator[tuple[str, str]]:
+    nullable = rules_deriving({name: rule.body for name, rule in rules.items()}, graph.adj, _is_tag)
 
-    def is_wordless(node: Node) -> bool:
-        return can_pass(node, wordless, _is_tag)
+    def is_nullable(node: Node) -> bool:
+        return derives(node, nullable, _is_tag)
 
-    alone = nx.DiGraph({name: list(_called_alone(rule.body, is_wordless)) for name, rule in rules.items()})
-    for first, *others in sorted(map(sorted, nx.strongly_connected_components(alone))):
-        if others or alone.has_edge(first, first):
-            cycle = [rules[name].name for name, _ in nx.find_cycle(alone.subgraph([first, *others]), first)]
+    unit_graph = nx.DiGraph({name: list(_unit_callees(rule.body, is_nullable)) for name, rule in rules.items()})
+    for first, *others in sorted(map(sorted, nx.strongly_connected_components(unit_graph))):
+        if others or unit_graph.has_edge(first, first):
+            cycle = [rules[name].name for name, _ in nx.find_cycle(unit_graph.subgraph([first, *others]), first)]
             yield first, f"is in a cycle that consumes nothing: {' -> '.join([*cycle[:20], cycle[0]])}"
     for name, rule in rules.items():
-        if any(isinstance(node, Repeat) and node.most is None and is_wordless(node.item) for node in walk(rule.body)):
+        if any(isinstance(node, Repeat) and node.most is None and is_nullable(node.item) for node in walk(rule.body)):
             yield name, "has a cycle that consumes nothing: it repeats without end what may be empty"
 
 
@@ -45,14 +45,14 @@ def _is_tag(leaf: Node) -> bool:
     return isinstance(leaf, Tag)
 
 
-def _called_alone(node: Node, is_wordless: Callable[[Node], bool]) -> Iterator[str]:
-    """The rules that may make up the whole of a node."""
+def _unit_callees(node: Node, is_nullable: Callable[[Node], bool]) -> Iterator[str]:
+    """The rules that a node may derive with nothing beside them, as in a unit production."""
     if isinstance(node, Reference):
         yield node.target
     parts: Sequence[Node] = children(node)
-    if isinstance(node, Series) and (needed := [part for part in parts if not is_wordless(part)]):
+    if isinstance(node, Series) and (needed := [part for part in parts if not is_nullable(part)]):
         parts = needed if len(needed) == 1 else ()
-    elif isinstance(node, Repeat) and node.least > 1 and not is_wordless(node.item):
+    elif isinstance(node, Repeat) and node.least > 1 and not is_nullable(node.item):
         parts = ()
     for part in parts:
-        yield from _called_alone(part, is_wordless)
+        yield from _unit_callees(part, is_nullable)

@@ -6,7 +6,7 @@ from typing import Any
 
 from oasis.errors import LexiconError
 from oasis.language import limits
-from oasis.language.automaton.stacks import Stack, rounded
+from oasis.language.automaton.stacks import ParseStack, rounded
 from oasis.language.automaton.words import WordAutomaton
 from oasis.language.graph import reachable
 from oasis.language.meaning import Meaning, interpret
@@ -36,7 +36,7 @@ class _State:
 class _BetweenWords(_State):
     __slots__ = ("final", "stack")
 
-    def __init__(self, stack: Stack | None, final: float) -> None:
+    def __init__(self, stack: ParseStack | None, final: float) -> None:
         super().__init__()
         self.stack, self.final = stack, final
 
@@ -44,7 +44,7 @@ class _BetweenWords(_State):
 class _InWord(_State):
     __slots__ = ("branches", "stack")
 
-    def __init__(self, stack: Stack, branches: Branches) -> None:
+    def __init__(self, stack: ParseStack, branches: Branches) -> None:
         super().__init__()
         self.stack, self.branches = stack, branches
 
@@ -86,7 +86,7 @@ class SpokenGrammar(ListedLanguageModel):
             self._sounds.update(rule.sounds)
         self._automaton = WordAutomaton({name: rule.outline for name, rule in spoken.items()}, active, source)
         self._states: dict[Hashable, _State] = {}
-        self._targets: dict[tuple[Stack, Word], _State] = {}
+        self._targets: dict[tuple[ParseStack, Word], _State] = {}
         # The start has a state of its own, since a sentence of no words is none.
         self._start = _BetweenWords(self._automaton.start, -inf)
 
@@ -120,7 +120,7 @@ class SpokenGrammar(ListedLanguageModel):
             return [pause, *self._absorb(state.exit, 0.0)]
         return [pause] if state.stack is None else [pause, *self._begin_word(state.stack)]
 
-    def _begin_word(self, stack: Stack) -> list[Extension]:
+    def _begin_word(self, stack: ParseStack) -> list[Extension]:
         words, collections = self._automaton.next(stack)
         branches = [(weight, self._pronouncer.tree(each, self._sounds)) for each, (weight, _) in collections.items()]
         if plain := [(word, weight) for word, (weight, _) in words.items() if word != ANYTHING]:
@@ -131,7 +131,7 @@ class SpokenGrammar(ListedLanguageModel):
             extensions += self._absorb(self._target(stack, ANYTHING), log(words[ANYTHING][0]))
         return extensions
 
-    def _follow(self, stack: Stack, branches: Branches) -> list[Extension]:
+    def _follow(self, stack: ParseStack, branches: Branches) -> list[Extension]:
         """Walk several prefix trees as one."""
         onward: dict[int, Branches] = {}
         endings: dict[tuple[int, Word], float] = {}
@@ -150,7 +150,7 @@ class SpokenGrammar(ListedLanguageModel):
             extensions.append(Extension(unit, _log(weight), self._target(stack, word), word.text))
         return extensions
 
-    def _in_word(self, stack: Stack, branches: Branches) -> _State:
+    def _in_word(self, stack: ParseStack, branches: Branches) -> _State:
         branch = branches[0][1]
         if len(branches) > 1 or not isinstance(branch, WordBranch) or len(branch.entries) > _SMALL_BRANCH:
             return _InWord(stack, branches)  # only one path leads here
@@ -167,13 +167,15 @@ class SpokenGrammar(ListedLanguageModel):
         key = (units, label, exit)
         return self._states.get(key) or self._states.setdefault(key, _InTail(*key))
 
-    def _target(self, stack: Stack, word: Word) -> _State:
+    def _target(self, stack: ParseStack, word: Word) -> _State:
         target = self._targets.get((stack, word))
         if target is None:
-            move = self._automaton.after(stack, word)
-            assert move is not None, "prefix trees hold only words that may come next"
-            rest = move[1]
-            state = self._states.setdefault(rest, _BetweenWords(rest, _log(rest.empty) if rest.empty else -inf))
+            transition = self._automaton.after(stack, word)
+            assert transition is not None, "prefix trees hold only words that may come next"
+            rest = transition[1]
+            state = self._states.setdefault(
+                rest, _BetweenWords(rest, _log(rest.null_probability) if rest.null_probability else -inf)
+            )
             target = self._targets[stack, word] = state
         return target
 
