@@ -14,13 +14,13 @@ _MOST_UNITS_FOR_TRIGRAMS = 64
 
 @dataclass(frozen=True)
 class PhoneNgram:
-    """The chance of each unit after the one or two before it. Unit 0 is a pause, which also begins each sentence."""
+    """The probability of each unit after the one or two before it. Unit 0 is a pause, and begins each sentence."""
 
     log_probabilities: np.ndarray  # one axis for each unit of the history, and the last for the unit that follows
 
     @classmethod
     def estimate(cls, sentences: Iterable[np.ndarray], n_units: int) -> "PhoneNgram":
-        """Interpolate the counts of each order with the order below, by Witten and Bell's weights."""
+        """Witten-Bell smoothing: each order is interpolated with the order below."""
         order = 3 if n_units <= _MOST_UNITS_FOR_TRIGRAMS else 2
         counts = np.zeros((n_units,) * order)
         for units in sentences:
@@ -32,17 +32,18 @@ class PhoneNgram:
         probabilities = np.full(n_units, 1 / n_units)
         for dropped in range(order - 1, -1, -1):
             seen = counts.sum(axis=tuple(range(dropped)))
-            kinds = np.maximum((seen > 0).sum(axis=-1, keepdims=True), 1)
-            probabilities = (seen + kinds * probabilities) / (seen.sum(axis=-1, keepdims=True) + kinds)
+            types = np.maximum((seen > 0).sum(axis=-1, keepdims=True), 1)
+            probabilities = (seen + types * probabilities) / (seen.sum(axis=-1, keepdims=True) + types)
         return cls(np.log(probabilities).astype(np.float16).astype(np.float32))
 
 
 class PhoneLoop(ListedLanguageModel):
-    """With no n-gram it is the paper's (section 6.4): every unit is as likely as any other. Pauses are free to last."""
+    """Without an n-gram, the uniform phone loop of the OASIS paper (section 6.4). A longer pause costs nothing."""
 
     def __init__(self, units: Sequence[str], ngram: PhoneNgram | None = None) -> None:
         uniform = np.array([0] + [-log(len(units) - 1)] * (len(units) - 1))
-        self._units, self._log_probabilities = units, uniform if ngram is None else ngram.log_probabilities
+        self._units = units
+        self._log_probabilities = uniform if ngram is None else ngram.log_probabilities
 
     def start(self) -> State:
         return (0,) * (self._log_probabilities.ndim - 1)

@@ -24,11 +24,11 @@ def review(rules: Mapping[str, Rule], entries: Sequence[str], active: Sequence[s
     graph = call_graph(rules)
     used = {name: rules[name] for name in used_rules(graph, entries)}
     spoken = {name: pronouncer.rule(rule) for name, rule in used.items()}
-    sounds = {word: units for rule in spoken.values() for word, units in rule.sounds.items()}
+    pronunciations = {word: units for rule in spoken.values() for word, units in rule.pronunciations.items()}
     return Review(
         rule_warnings(rules, graph, used),
         [f"{used[name].place(line)}: {cause}" for name, rule in spoken.items() for line, cause in rule.faults],
         {word: phones for rule in spoken.values() for word, phones in rule.guessed.items()},
-        sound_alike(used, active, sounds),
+        sound_alike(used, active, pronunciations),
         sample_sentences(rules, active or entries),
     )

@@ -40,9 +40,9 @@ class Alike(NamedTuple):
 
 
 def sound_alike(
-    rules: Mapping[str, Rule], active: Sequence[str], sounds: Mapping[Word, tuple[Units, ...]]
+    rules: Mapping[str, Rule], active: Sequence[str], pronunciations: Mapping[Word, tuple[Units, ...]]
 ) -> list[Alike]:
-    finder = _Finder(sounds)
+    finder = _Finder(pronunciations)
     for name in chain(
         *strongly_connected_components(
             {name: [each.target for each in references(rule.body)] for name, rule in rules.items()}
@@ -55,8 +55,8 @@ def sound_alike(
 
 
 class _Finder:
-    def __init__(self, sounds: Mapping[Word, tuple[Units, ...]]) -> None:
-        self._sounds = sounds
+    def __init__(self, pronunciations: Mapping[Word, tuple[Units, ...]]) -> None:
+        self._pronunciations = pronunciations
         self._work_left = self._gaps_left = _WORK
         self._pairs_left = _PAIRS
         self.by_rule: dict[str, list[Words]] = {}
@@ -126,7 +126,7 @@ class _Finder:
                     earlier.append((units, number, words))
 
     def _variants(self, words: Words) -> Iterator[Units]:
-        for parts in islice(product(*(self._sounds.get(word, ()) for word in words)), _VARIANTS):
+        for parts in islice(product(*(self._pronunciations.get(word, ()) for word in words)), _VARIANTS):
             yield sum(parts, ())
 
     def _note(self, first: Words, second: Words, same: bool, rule: Rule) -> None:

@@ -1,4 +1,4 @@
-"""Words that start with the same sounds share a branch. Branches grow when the search first reaches them."""
+"""The lexical prefix tree: a trie of pronunciations. A node is expanded when the search first reaches it."""
 
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple, Protocol
@@ -8,15 +8,15 @@ from oasis.language.rules import Word
 Units = tuple[int, ...]
 
 
-class Fork(NamedTuple):
-    """The ways on from a branch. Probabilities are relative to the branch."""
+class Successors(NamedTuple):
+    """The arcs that leave a node. Probabilities are conditional on the node."""
 
-    onward: Mapping[int, tuple[float, "Branch"]]  # by the next unit, where the word goes on
-    endings: Mapping[tuple[int, Word], float]  # by the last unit and the word that it completes
+    children: Mapping[int, tuple[float, "TrieNode"]]  # by the next unit, where the word goes on
+    word_ends: Mapping[tuple[int, Word], float]  # by the last unit and the word that it completes
 
 
-class Branch(Protocol):
-    def fork(self) -> Fork: ...
+class TrieNode(Protocol):
+    def successors(self) -> Successors: ...
 
 
 class Entry(NamedTuple):
@@ -25,30 +25,33 @@ class Entry(NamedTuple):
     probability: float
 
 
-class WordBranch:
-    """A branch weighs as much as the words on it. A word counts once, so its variants cost nothing."""
+class WordTrie:
+    """A node weighs the sum of the words below it, which gives language-model look-ahead.
 
-    __slots__ = ("_fork", "entries", "weight")
+    A word counts once, so its pronunciation variants cost nothing.
+    """
+
+    __slots__ = ("_successors", "entries", "weight")
 
     def __init__(self, entries: list[Entry]) -> None:
         self.entries = entries
         self.weight = sum({word: probability for _, word, probability in entries}.values())
-        self._fork: Fork | None = None
+        self._successors: Successors | None = None
 
     @classmethod
-    def of(cls, words: Iterable[tuple[Word, float]], sounds: Mapping[Word, tuple[Units, ...]]) -> "WordBranch":
-        return cls([Entry(units, word, probability) for word, probability in words for units in sounds[word]])
+    def of(cls, words: Iterable[tuple[Word, float]], pronunciations: Mapping[Word, tuple[Units, ...]]) -> "WordTrie":
+        return cls([Entry(units, word, probability) for word, probability in words for units in pronunciations[word]])
 
-    def fork(self) -> Fork:
-        if self._fork is None:
+    def successors(self) -> Successors:
+        if self._successors is None:
             groups: dict[int, list[Entry]] = {}
-            endings = {}
+            word_ends = {}
             for units, word, probability in self.entries:
                 if len(units) == 1:
-                    endings[units[0], word] = probability / self.weight
+                    word_ends[units[0], word] = probability / self.weight
                 else:
                     groups.setdefault(units[0], []).append(Entry(units[1:], word, probability))
-            branches = {unit: WordBranch(entries) for unit, entries in groups.items()}
-            onward = {unit: (branch.weight / self.weight, branch) for unit, branch in branches.items()}
-            self._fork = Fork(onward, endings)
-        return self._fork
+            nodes = {unit: WordTrie(entries) for unit, entries in groups.items()}
+            children = {unit: (node.weight / self.weight, node) for unit, node in nodes.items()}
+            self._successors = Successors(children, word_ends)
+        return self._successors

@@ -1,4 +1,4 @@
-"""Finds the sounds of a grammar's words, rule by rule, and keeps them for as long as a rule is in use."""
+"""Finds the pronunciations of a grammar's words, rule by rule, and caches them for as long as a rule is in use."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from oasis.errors import LexiconError
 from oasis.language import limits
 from oasis.language.automaton.outline import Outline, PhraseList, outline
 from oasis.language.rules import Forms, Node, Phrase, Rule, Word, walk
-from oasis.language.speech.prefix_tree import Branch, Units, WordBranch
+from oasis.language.speech.prefix_tree import TrieNode, Units, WordTrie
 
 if TYPE_CHECKING:
     from oasis.language.pronunciation import Lexicon
@@ -29,7 +29,7 @@ Variants = tuple[tuple[str, ...], ...]
 
 class SpokenRule(NamedTuple):
     outline: Outline
-    sounds: dict[Word, tuple[Units, ...]]
+    pronunciations: dict[Word, tuple[Units, ...]]
     guessed: dict[str, tuple[str, ...]]
     faults: list[tuple[int, str]]  # each with its line
 
@@ -38,9 +38,9 @@ class Pronouncer:
     def __init__(self, lexicon: Lexicon, units: Sequence[str]) -> None:
         self.lexicon = lexicon
         self.units = tuple(units)
-        self._numbers = {name: number for number, name in enumerate(units) if number}
+        self._unit_ids = {name: number for number, name in enumerate(units) if number}
         self._rules: WeakKeyDictionary[Rule, SpokenRule] = WeakKeyDictionary()
-        self._trees: WeakKeyDictionary[Any, Branch] = WeakKeyDictionary()
+        self._trees: WeakKeyDictionary[Any, TrieNode] = WeakKeyDictionary()
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Pronouncer, (self.lexicon, self.units)
@@ -50,26 +50,26 @@ class Pronouncer:
             self._rules[rule] = self._pronounced(rule)
         return self._rules[rule]
 
-    def tree(self, collection: Any, sounds: Mapping[Word, tuple[Units, ...]]) -> Branch:
+    def tree(self, collection: Any, pronunciations: Mapping[Word, tuple[Units, ...]]) -> TrieNode:
         """The prefix tree of a long list or a transducer. Every place that uses it shares it."""
         if collection not in self._trees:
             if isinstance(collection, PhraseList):
-                self._trees[collection] = WordBranch.of(collection.first_words().items(), sounds)
+                self._trees[collection] = WordTrie.of(collection.first_words().items(), pronunciations)
             else:
-                from oasis.language.speech.transducer_tree import TransducerBranch
+                from oasis.language.speech.transducer_tree import TransducerTrie
 
-                self._trees[collection] = TransducerBranch(collection, self._units_of(collection))
+                self._trees[collection] = TransducerTrie(collection, self._units_of(collection))
         return self._trees[collection]
 
     def _units_of(self, transducer: Machine) -> dict[str, int]:
         """The unit for each input symbol, if the search can follow the transducer as it is. Else nothing."""
         symbols = sorted(transducer.input_symbols)
-        if not transducer.is_acceptor and all(symbol in self._numbers for symbol in symbols):
-            return {symbol: self._numbers[symbol] for symbol in symbols}
+        if not transducer.is_acceptor and all(symbol in self._unit_ids for symbol in symbols):
+            return {symbol: self._unit_ids[symbol] for symbol in symbols}
         letters = {symbol: symbol.lower() for symbol in symbols if symbol.strip(" -'’.")}
         said = self._look_up(list(letters))
-        if all(letter in self._numbers and said[symbol] == ((letter,),) for symbol, letter in letters.items()):
-            return {symbol: self._numbers[letter] for symbol, letter in letters.items()}
+        if all(letter in self._unit_ids and said[symbol] == ((letter,),) for symbol, letter in letters.items()):
+            return {symbol: self._unit_ids[letter] for symbol, letter in letters.items()}
         return {}
 
     def _pronounced(self, rule: Rule) -> SpokenRule:
@@ -81,23 +81,23 @@ class Pronouncer:
                 for word in node.words:
                     lines.setdefault(word, node.line)
             elif isinstance(node, Forms) and not self._units_of(node.transducer):
-                if cause := self._why_unlisted(node.transducer):
+                if cause := self._why_not_enumerable(node.transducer):
                     faults.append((node.line, cause))
                 else:
-                    listed[node] = _spelled_out(node.transducer)
+                    listed[node] = _enumerated(node.transducer)
                     lines.update(dict.fromkeys(listed[node].first_words(), node.line))
         result = SpokenRule(outline(rule.body, listed), {}, {}, faults)
         for word, line in lines.items():
             if word.phones and (own := self._own_pronunciation(word, rule.place(line))):
-                result.sounds[word] = (own,)
-        wanted = {word: (word.spoken or word.text).split() for word in lines if word not in result.sounds}
+                result.pronunciations[word] = (own,)
+        wanted = {word: (word.spoken or word.text).split() for word in lines if word not in result.pronunciations}
         for word in [word for word in wanted if len(word.spoken or word.text) > limits.WORD]:
             faults.append((lines[word], f"the word {word.text[:30]!r}... has over {limits.WORD} characters"))
             del wanted[word]
         found = self._look_up(list(dict.fromkeys(token for tokens in wanted.values() for token in tokens)))
         for word, tokens in wanted.items():
             try:
-                result.sounds[word] = self._sounds(word, [found[token] for token in tokens])
+                result.pronunciations[word] = self._pronunciations(word, [found[token] for token in tokens])
             except LexiconError as error:
                 result.faults.append((lines[word], str(error)))
         for token, variants in found.items():
@@ -105,10 +105,10 @@ class Pronouncer:
                 result.guessed[token] = variants[0]
         return result
 
-    def _why_unlisted(self, transducer: Machine) -> str | None:
+    def _why_not_enumerable(self, transducer: Machine) -> str | None:
         """Why the lexicon cannot pronounce a transducer's words one by one."""
         if not transducer.is_spelled:
-            lacking = sorted(transducer.input_symbols - self._numbers.keys())
+            lacking = sorted(transducer.input_symbols - self._unit_ids.keys())
             return f"the transducer reads {' '.join(lacking[:20])}, which the model has no unit for"
         if transducer.path_count > limits.LISTED_FORMS:
             return f"a transducer of over {limits.LISTED_FORMS:,} words must read the model's units, not spelling"
@@ -119,8 +119,8 @@ class Pronouncer:
         written = word.phones.split()
         bare = [phone.upper().rstrip("012") for phone in written if phone not in _SAPI_MARKS]
         for phones in (written, [_SAPI_PHONES.get(phone, phone) for phone in bare]):
-            if phones and all(phone in self._numbers for phone in phones):
-                return tuple(self._numbers[phone] for phone in phones)
+            if phones and all(phone in self._unit_ids for phone in phones):
+                return tuple(self._unit_ids[phone] for phone in phones)
         _log.warning("%s: the model lacks a phone of %r, so the lexicon pronounces %r", place, word.phones, word.text)
         return None
 
@@ -136,7 +136,7 @@ class Pronouncer:
         except LexiconError as error:
             return error
 
-    def _sounds(self, word: Word, parts: list[Variants | LexiconError]) -> tuple[Units, ...]:
+    def _pronunciations(self, word: Word, parts: list[Variants | LexiconError]) -> tuple[Units, ...]:
         said = []
         for part in parts:
             if isinstance(part, LexiconError):
@@ -145,15 +145,19 @@ class Pronouncer:
                 said.append(part)
         if not said:
             raise LexiconError(f"no pronunciation for {word.spoken or word.text!r}")
-        variants = said[0] if len(said) == 1 else [sum(each, ()) for each in islice(product(*said), _MOST_VARIANTS)]
-        numbered = dict.fromkeys(tuple([self._numbers.get(phone, 0) for phone in phones]) for phones in variants)
+        if len(said) == 1:
+            variants = said[0]
+        else:
+            variants = tuple([sum(each, ()) for each in islice(product(*said), _MOST_VARIANTS)])
+        # 0 stands for a phone that the model lacks.
+        numbered = dict.fromkeys(tuple([self._unit_ids.get(phone, 0) for phone in phones]) for phones in variants)
         if usable := tuple([units for units in numbered if units and 0 not in units]):
             return usable
-        lacking = " ".join(phone for phone in variants[0] if phone not in self._numbers)
+        lacking = " ".join(phone for phone in variants[0] if phone not in self._unit_ids)
         raise LexiconError(f"no pronunciation for {word.text!r}: the model has no unit {lacking}")
 
 
-def _spelled_out(transducer: Machine) -> PhraseList:
+def _enumerated(transducer: Machine) -> PhraseList:
     forms = transducer.paths()
     return PhraseList(
         [((Word(text, heard if heard != text else ""),), weight) for (heard, text), weight in forms if weight]

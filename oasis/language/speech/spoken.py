@@ -11,19 +11,20 @@ from oasis.language.automaton.words import WordAutomaton
 from oasis.language.graph import reachable
 from oasis.language.meaning import Meaning, interpret
 from oasis.language.rules import ANYTHING, Rule, Word
-from oasis.language.speech.prefix_tree import Branch, Entry, Units, WordBranch
+from oasis.language.speech.prefix_tree import Entry, TrieNode, Units, WordTrie
 from oasis.language.speech.pronouncer import Pronouncer
 from oasis.search.language import Extension, ListedLanguageModel
 
 SILENCE = 0
 
-# A wildcard picks each unit evenly and pays this on top, so that a word that was said beats its imitation.
+# A wildcard is a garbage model: a uniform loop over the units. Each unit also pays this penalty, so that a word of
+# the grammar beats a wildcard that matches the same units.
 WILDCARD_PENALTY = 1.0
 
-# A branch with no more pronunciations than this is known by its content, so all places that reach it share it.
-_SMALL_BRANCH = 32
+# A subtree with no more pronunciations than this is interned by its content, so all paths that reach it share it.
+_SMALL_TRIE = 32
 
-Branches = list[tuple[float, Branch]]
+WeightedNodes = list[tuple[float, TrieNode]]
 
 
 class _State:
@@ -38,25 +39,29 @@ class _BetweenWords(_State):
 
     def __init__(self, stack: ParseStack | None, final: float) -> None:
         super().__init__()
-        self.stack, self.final = stack, final
+        self.stack = stack
+        self.final = final
 
 
 class _InWord(_State):
-    __slots__ = ("branches", "stack")
+    __slots__ = ("nodes", "stack")
 
-    def __init__(self, stack: ParseStack, branches: Branches) -> None:
+    def __init__(self, stack: ParseStack, nodes: WeightedNodes) -> None:
         super().__init__()
-        self.stack, self.branches = stack, branches
+        self.stack = stack
+        self.nodes = nodes
 
 
 class _InTail(_State):
-    """Where one pronunciation of one word is left, as in most states of a long list."""
+    """Inside a word where only one pronunciation remains: a linear tail, as most states of a long list are."""
 
     __slots__ = ("exit", "label", "units")
 
     def __init__(self, units: Units, label: str, exit: _State) -> None:
         super().__init__()
-        self.units, self.label, self.exit = units, label, exit
+        self.units = units
+        self.label = label
+        self.exit = exit
 
 
 class _InWildcard(_State):
@@ -74,20 +79,23 @@ class SpokenGrammar(ListedLanguageModel):
     """
 
     def __init__(self, rules: Mapping[str, Rule], active: Sequence[str], source: str, pronouncer: Pronouncer) -> None:
-        self._rules, self._active, self._source, self._pronouncer = dict(rules), tuple(active), source, pronouncer
+        self._rules = dict(rules)
+        self._active = tuple(active)
+        self._source = source
+        self._pronouncer = pronouncer
         used = reachable(active, lambda name: pronouncer.rule(rules[name]).outline.callees)
         spoken = {name: pronouncer.rule(rules[name]) for name in used}
         if faults := [f"{rules[name].place(line)}: {cause}" for name in used for line, cause in spoken[name].faults]:
             raise LexiconError("\n".join(faults[: limits.FAULTS]))
         self.guessed: dict[str, tuple[str, ...]] = {}
-        self._sounds: dict[Word, tuple[Units, ...]] = {}
+        self._pronunciations: dict[Word, tuple[Units, ...]] = {}
         for rule in spoken.values():
             self.guessed.update(rule.guessed)
-            self._sounds.update(rule.sounds)
+            self._pronunciations.update(rule.pronunciations)
         self._automaton = WordAutomaton({name: rule.outline for name, rule in spoken.items()}, active, source)
         self._states: dict[Hashable, _State] = {}
         self._targets: dict[tuple[ParseStack, Word], _State] = {}
-        # The start has a state of its own, since a sentence of no words is none.
+        # The start has a state of its own, which is not final: the empty sentence is never accepted.
         self._start = _BetweenWords(self._automaton.start, -inf)
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -114,54 +122,54 @@ class SpokenGrammar(ListedLanguageModel):
                 return [Extension(state.units[0], 0.0, state.exit, state.label)]
             return [Extension(state.units[0], 0.0, self._tail(state.units[1:], state.label, state.exit))]
         if isinstance(state, _InWord):
-            return self._follow(state.stack, state.branches)
+            return self._follow(state.stack, state.nodes)
         pause = Extension(SILENCE, 0.0, state, penalised=False)
         if isinstance(state, _InWildcard):
-            return [pause, *self._absorb(state.exit, 0.0)]
+            return [pause, *self._wildcard_extensions(state.exit, 0.0)]
         return [pause] if state.stack is None else [pause, *self._begin_word(state.stack)]
 
     def _begin_word(self, stack: ParseStack) -> list[Extension]:
         words, collections = self._automaton.next(stack)
-        branches = [(weight, self._pronouncer.tree(each, self._sounds)) for each, (weight, _) in collections.items()]
+        nodes = [
+            (weight, self._pronouncer.tree(each, self._pronunciations)) for each, (weight, _) in collections.items()
+        ]
         if plain := [(word, weight) for word, (weight, _) in words.items() if word != ANYTHING]:
-            tree = WordBranch.of(plain, self._sounds)
-            branches.append((tree.weight, tree))
-        extensions = self._follow(stack, branches)
+            tree = WordTrie.of(plain, self._pronunciations)
+            nodes.append((tree.weight, tree))
+        extensions = self._follow(stack, nodes)
         if ANYTHING in words:
-            extensions += self._absorb(self._target(stack, ANYTHING), log(words[ANYTHING][0]))
+            extensions += self._wildcard_extensions(self._target(stack, ANYTHING), log(words[ANYTHING][0]))
         return extensions
 
-    def _follow(self, stack: ParseStack, branches: Branches) -> list[Extension]:
+    def _follow(self, stack: ParseStack, nodes: WeightedNodes) -> list[Extension]:
         """Walk several prefix trees as one."""
-        onward: dict[int, Branches] = {}
-        endings: dict[tuple[int, Word], float] = {}
-        for weight, branch in branches:
-            fork = branch.fork()
-            for unit, (share, child) in fork.onward.items():
-                onward.setdefault(unit, []).append((weight * share, child))
-            for ending, share in fork.endings.items():
-                endings[ending] = endings.get(ending, 0.0) + weight * share
+        children: dict[int, WeightedNodes] = {}
+        word_ends: dict[tuple[int, Word], float] = {}
+        for weight, node in nodes:
+            successors = node.successors()
+            for unit, (share, child) in successors.children.items():
+                children.setdefault(unit, []).append((weight * share, child))
+            for word_end, share in successors.word_ends.items():
+                word_ends[word_end] = word_ends.get(word_end, 0.0) + weight * share
         extensions = []
-        for unit in sorted(onward):
-            total = sum([weight for weight, _ in onward[unit]])
-            state = self._in_word(stack, [(weight / total, child) for weight, child in onward[unit]])
+        for unit in sorted(children):
+            total = sum([weight for weight, _ in children[unit]])
+            state = self._in_word(stack, [(weight / total, child) for weight, child in children[unit]])
             extensions.append(Extension(unit, _log(total), state))
-        for (unit, word), weight in sorted(endings.items()):
+        for (unit, word), weight in sorted(word_ends.items()):
             extensions.append(Extension(unit, _log(weight), self._target(stack, word), word.text))
         return extensions
 
-    def _in_word(self, stack: ParseStack, branches: Branches) -> _State:
-        branch = branches[0][1]
-        if len(branches) > 1 or not isinstance(branch, WordBranch) or len(branch.entries) > _SMALL_BRANCH:
-            return _InWord(stack, branches)  # only one path leads here
-        if len(branch.entries) == 1:
-            units, word, _ = branch.entries[0]
+    def _in_word(self, stack: ParseStack, nodes: WeightedNodes) -> _State:
+        node = nodes[0][1]
+        if len(nodes) > 1 or not isinstance(node, WordTrie) or len(node.entries) > _SMALL_TRIE:
+            return _InWord(stack, nodes)  # only one path leads here
+        if len(node.entries) == 1:
+            units, word, _ = node.entries[0]
             return self._tail(units, word.text, self._target(stack, word))
-        entries = sorted(
-            [Entry(units, word, rounded(weight / branch.weight)) for units, word, weight in branch.entries]
-        )
+        entries = sorted([Entry(units, word, rounded(weight / node.weight)) for units, word, weight in node.entries])
         key = tuple([(entry, self._target(stack, entry.word)) for entry in entries])
-        return self._states.get(key) or self._states.setdefault(key, _InWord(stack, [(1.0, WordBranch(entries))]))
+        return self._states.get(key) or self._states.setdefault(key, _InWord(stack, [(1.0, WordTrie(entries))]))
 
     def _tail(self, units: Units, label: str, exit: _State) -> _State:
         key = (units, label, exit)
@@ -172,22 +180,21 @@ class SpokenGrammar(ListedLanguageModel):
         if target is None:
             transition = self._automaton.after(stack, word)
             assert transition is not None, "prefix trees hold only words that may come next"
-            rest = transition[1]
-            state = self._states.setdefault(
-                rest, _BetweenWords(rest, _log(rest.null_probability) if rest.null_probability else -inf)
-            )
+            _, rest = transition
+            final = _log(rest.null_probability) if rest.null_probability else -inf
+            state = self._states.setdefault(rest, _BetweenWords(rest, final))
             target = self._targets[stack, word] = state
         return target
 
-    def _absorb(self, exit: _State, entry: float) -> list[Extension]:
-        """Any unit but silence, either to go on or as the wildcard's last."""
+    def _wildcard_extensions(self, exit: _State, entry: float) -> list[Extension]:
+        """Each unit but silence, twice: to stay in the wildcard, and to leave it."""
         inside = self._states.setdefault(exit, _InWildcard(exit))
         units = range(1, len(self._pronouncer.units))
         score = entry - log(len(units)) - WILDCARD_PENALTY
-        going_on = [Extension(unit, score, inside) for unit in units]
-        return going_on + [Extension(unit, score, exit, ANYTHING.text) for unit in units]
+        staying = [Extension(unit, score, inside) for unit in units]
+        return staying + [Extension(unit, score, exit, ANYTHING.text) for unit in units]
 
 
 def _log(probability: float) -> float:
-    """Rounding can lift a certain step just above one, and the search may count on steps that never gain."""
+    """Rounding can lift a probability just above one, and the search may rely on log probabilities of at most zero."""
     return 0.0 if abs(probability - 1) < 1e-11 else log(max(probability, 1e-300))
