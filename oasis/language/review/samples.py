@@ -35,7 +35,7 @@ def _draw(rules: Mapping[str, Rule], root: Node, random: Random) -> list[str] | 
         elif isinstance(node, Wildcard):
             words.append(ANYTHING.text)
         elif isinstance(node, Forms):
-            if (form := node.transducer.draw(random, _LONGEST_FORM)) is None:
+            if (form := node.transducer.sample(random, _LONGEST_FORM)) is None:
                 return None
             words.append(form)
         elif isinstance(node, Reference):

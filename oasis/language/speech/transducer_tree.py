@@ -23,8 +23,8 @@ class TransducerTrie:
         total = _weight(self._steps)
         by_unit: dict[int, Configurations] = {}
         for weight, text, arc in self._steps:
-            configurations = by_unit.setdefault(self._units[arc.heard], {})
-            _add(configurations, (arc.target, text + arc.written), weight / total)
+            configurations = by_unit.setdefault(self._units[arc.input], {})
+            _add(configurations, (arc.target, text + arc.output), weight / total)
         children: dict[int, tuple[float, TrieNode]] = {}
         word_ends = {}
         for unit, configurations in by_unit.items():
@@ -44,11 +44,11 @@ class TransducerTrie:
             for (state, text), weight in configurations.items():
                 _add(words, (0, text), weight * self._machine.final(state))
                 for arc in self._machine.arcs(state):
-                    work = self._machine.counted(work + 1)
-                    if arc.heard in self._units:
+                    work = self._machine.checked_steps(work + 1)
+                    if arc.input in self._units:
                         steps.append((weight * arc.probability, text, arc))
                     else:
-                        _add(following, (arc.target, text + arc.written), weight * arc.probability)
+                        _add(following, (arc.target, text + arc.output), weight * arc.probability)
             configurations = following
         return steps, words
 

@@ -82,7 +82,7 @@ class Transducer:
 
     def __iter__(self) -> Iterator[str]:
         """The word on each path, shorter paths first. A cycle makes them endless."""
-        return (form.written for form, _ in self._machine.paths())
+        return (form.output for form, _ in self._machine.paths())
 
     @property
     def state_count(self) -> int:

@@ -1,4 +1,4 @@
-"""A weighted transducer as flat arrays, and the walks over it."""
+"""A weighted finite-state transducer (WFST) as flat arrays, and the walks over it."""
 
 import unicodedata
 from collections.abc import Iterator, Sequence
@@ -14,28 +14,28 @@ from oasis.errors import GrammarError
 from oasis.language import limits
 from oasis.language.tokens import folded
 
-Label = tuple[str, str]  # the symbol that is heard and the text that is written; "" for none
+Label = tuple[str, str]  # the input symbol, which is heard, and the output text, which is written; "" is epsilon
 
 
 class Arc(NamedTuple):
-    heard: str
-    written: str
+    input: str
+    output: str
     probability: float
     target: int
 
 
 class Form(NamedTuple):
-    """The symbols on the two sides of a path, joined."""
+    """The input and output strings of a path."""
 
-    heard: str
-    written: str
+    input: str
+    output: str
 
 
 @dataclass(frozen=True, eq=False)
 class Machine:
-    """State 0 is the start. Costs are minus log probabilities, which sum to one at every state.
+    """State 0 is the start. Costs are negative log probabilities, and the probabilities sum to one at every state.
 
-    Without a cycle, every arc leads to a higher state. No path or cycle is empty on either side.
+    An acyclic machine is topologically sorted. No accepting path or cycle is all epsilon on either side.
     """
 
     labels: tuple[Label, ...]
@@ -50,18 +50,18 @@ class Machine:
         own = slice(self.first_arc[state], self.first_arc[state + 1])
         labels = [self.labels[label] for label in self.arc_labels[own].tolist()]
         rows = zip(labels, self.arc_costs[own].tolist(), self.arc_targets[own].tolist(), strict=True)
-        return [Arc(heard, written, exp(-cost), target) for (heard, written), cost, target in rows]
+        return [Arc(ilabel, olabel, exp(-cost), target) for (ilabel, olabel), cost, target in rows]
 
     def final(self, state: int) -> float:
         return exp(-self.final_costs.item(state))
 
     @cached_property
     def input_symbols(self) -> frozenset[str]:
-        return frozenset(heard for heard, _ in self.labels if heard)
+        return frozenset(ilabel for ilabel, _ in self.labels if ilabel)
 
     @cached_property
     def is_acceptor(self) -> bool:
-        return all(heard == written for heard, written in self.labels)
+        return all(ilabel == olabel for ilabel, olabel in self.labels)
 
     @property
     def is_spelled(self) -> bool:
@@ -80,7 +80,7 @@ class Machine:
         return counts[0]
 
     def paths(self) -> Iterator[tuple[Form, float]]:
-        """Each with its probability, those of fewer arcs first. A cycle makes them endless."""
+        """Every accepting path with its probability, breadth first. Endless if there is a cycle."""
         level = [(0, "", "", 1.0)]
         known: dict[int, list[Arc]] = {}
         while level:
@@ -90,62 +90,69 @@ class Machine:
                 if final := self.final(state):
                     yield Form(heard, written), weight * final
             level = [
-                (arc.target, heard + arc.heard, written + arc.written, weight * arc.probability)
+                (arc.target, heard + arc.input, written + arc.output, weight * arc.probability)
                 for state, heard, written, weight in level
                 for arc in known[state]
             ]
 
-    def draw(self, random: Random, most_arcs: int) -> str | None:
-        """A word by its probability, unless its path is too long."""
+    def sample(self, random: Random, most_arcs: int) -> str | None:
+        """The output of a random path, or None if the path is too long."""
         state, text = 0, ""
         for _ in range(most_arcs):
-            ways = [*self.arcs(state), Arc("", "", self.final(state), -1)]
-            way = random.choices(ways, [way.probability for way in ways])[0]
-            if way.target < 0:
+            stop = Arc("", "", self.final(state), -1)
+            arcs = [*self.arcs(state), stop]
+            arc = random.choices(arcs, [arc.probability for arc in arcs])[0]
+            if arc is stop:
                 return text
-            state, text = way.target, text + way.written
+            state, text = arc.target, text + arc.output
         return None
 
     def probability(self, text: str) -> float:
-        """Summed over the paths that write the text."""
-        total, steps, level = 0.0, 0, {(0, 0): 1.0}
+        """Summed over the paths whose output is the text."""
+        total = 0.0
+        steps = 0
+        level = {(0, 0): 1.0}  # by state and position in the text
         while level:
             following: dict[tuple[int, int], float] = {}
             for (state, position), weight in level.items():
-                total += weight * self.final(state) if position == len(text) else 0.0
+                if position == len(text):
+                    total += weight * self.final(state)
                 for arc in self.arcs(state):
-                    steps = self.counted(steps + 1)
-                    if text.startswith(arc.written, position):
-                        reached = arc.target, position + len(arc.written)
+                    steps = self.checked_steps(steps + 1)
+                    if text.startswith(arc.output, position):
+                        reached = arc.target, position + len(arc.output)
                         following[reached] = following.get(reached, 0.0) + weight * arc.probability
             level = following
         return total
 
     def typed_words(self, keys: Sequence[str]) -> list[tuple[int, str]]:
-        """The words that folded text may start with: how many keys each takes, and how it is written."""
+        """The words that normalised text may start with: how many keys each takes, and how it is written."""
         found = set()
-        for side in ("written", "heard") if self.is_spelled and not self.is_acceptor else ("written",):
+        sides = ("output", "input") if self.is_spelled and not self.is_acceptor else ("output",)
+        for side in sides:
             for text, written in self._prefixes(_letters("".join(keys)), side):
                 if (reading := folded(text)) and reading == keys[: len(reading)]:
                     found.add((len(reading), written))
         return sorted(found)
 
     def _prefixes(self, letters: str, side: str) -> Iterator[tuple[str, str]]:
-        """The paths whose one side has the first of these letters: that side's text, and the written one."""
-        steps, level = 0, {(0, 0, "", "")}
+        """For each accepting path whose `side` spells a prefix of `letters`: that side's text, and the output."""
+        steps = 0
+        level = {(0, 0, "", "")}
         while level:
             following = set()
             for state, position, text, written in level:
                 if self.final(state):
                     yield text, written
                 for arc in self.arcs(state):
-                    steps, symbol = self.counted(steps + 1), getattr(arc, side)
+                    steps = self.checked_steps(steps + 1)
+                    symbol = getattr(arc, side)
                     # The bound on length ends a cycle that writes only punctuation.
                     if letters.startswith(own := _letters(symbol), position) and len(text) <= 4 * position + 8:
-                        following.add((arc.target, position + len(own), text + symbol, written + arc.written))
+                        following.add((arc.target, position + len(own), text + symbol, written + arc.output))
             level = following
 
-    def counted(self, steps: int) -> int:
+    def checked_steps(self, steps: int) -> int:
         if steps > limits.STEPS:
             raise GrammarError(f"{self.source}:1: following one word takes over {limits.STEPS:,} steps")
         return steps

@@ -1,4 +1,4 @@
-"""A transducer as it is read or put together: unnormalised, and in no order."""
+"""A mutable transducer, as it is read or built: weights are not normalised and states are not sorted."""
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
@@ -44,50 +44,52 @@ class Network:
 
     def trimmed(self) -> "Network":
         """Without the states that lie on no path from the start to a final state."""
-        live = reached([self.start], lambda state: (edge.target for edge in self.leaving(state)))
+        accessible = reachable([self.start], lambda state: (edge.target for edge in self.leaving(state)))
         sources: dict[int, list[int]] = {}
-        for state in live:
+        for state in accessible:
             for edge in self.leaving(state):
                 sources.setdefault(edge.target, []).append(state)
-        useful = reached(live.keys() & self.finals, lambda state: sources.get(state, ()))
+        coaccessible = reachable(accessible.keys() & self.finals, lambda state: sources.get(state, ()))
         edges = {
-            state: [edge for edge in self.leaving(state) if edge.target in useful] for state in live if state in useful
+            state: [edge for edge in self.leaving(state) if edge.target in coaccessible]
+            for state in accessible
+            if state in coaccessible
         }
-        return Network(self.start, edges, {state: cost for state, cost in self.finals.items() if state in useful})
+        return Network(self.start, edges, {state: cost for state, cost in self.finals.items() if state in coaccessible})
 
-    def sorted_states(self, follows: Callable[[Label], bool] = lambda label: True) -> list[int] | None:
-        """The states in an order in which the edges that are followed lead forward. None if they form a cycle."""
-        entering = dict.fromkeys(self.edges, 0)
+    def topological_order(self, follows: Callable[[Label], bool] = lambda label: True) -> list[int] | None:
+        """Kahn's topological sort, over the edges whose labels `follows` accepts. None if those form a cycle."""
+        in_degree = dict.fromkeys(self.edges, 0)
         for state in self.edges:
             for target in self._targets(state, follows):
-                entering[target] = entering.get(target, 0) + 1
-        order = [state for state, count in entering.items() if not count]
+                in_degree[target] = in_degree.get(target, 0) + 1
+        order = [state for state, count in in_degree.items() if not count]
         for state in order:
             for target in self._targets(state, follows):
-                entering[target] -= 1
-                if not entering[target]:
+                in_degree[target] -= 1
+                if not in_degree[target]:
                     order.append(target)
-        return order if len(order) == len(entering) else None
+        return order if len(order) == len(in_degree) else None
 
     def check(self) -> None:
-        """Every word must be both heard and written, and so must every round of a cycle."""
+        """Raise if no path is accepted, or if an accepting path or a cycle is all epsilon on its input or output."""
         if not self.finals:
             raise GrammarError("the transducer has no word: no path leads from its start to a final state")
         self._check_side(lambda label: not label[0], "reads")
         self._check_side(lambda label: not label[1], "writes")
 
-    def _check_side(self, is_empty: Callable[[Label], bool], verb: str) -> None:
-        if self.sorted_states(is_empty) is None:
+    def _check_side(self, is_epsilon: Callable[[Label], bool], verb: str) -> None:
+        if self.topological_order(is_epsilon) is None:
             raise GrammarError(f"the transducer has a cycle that {verb} nothing")
-        if reached([self.start], lambda state: self._targets(state, is_empty)).keys() & self.finals:
+        if reachable([self.start], lambda state: self._targets(state, is_epsilon)).keys() & self.finals:
             raise GrammarError(f"the transducer has a word that {verb} nothing")
 
     def _targets(self, state: int, follows: Callable[[Label], bool]) -> Iterator[int]:
         return (edge.target for edge in self.leaving(state) if follows(edge.label))
 
 
-def reached(roots: Iterable[int], targets: Callable[[int], Iterable[int]]) -> dict[int, None]:
-    """In breadth-first order."""
+def reachable(roots: Iterable[int], targets: Callable[[int], Iterable[int]]) -> dict[int, None]:
+    """The states that the roots lead to, in breadth-first order."""
     found = dict.fromkeys(roots)
     queue = list(found)
     for state in queue:
@@ -98,8 +100,8 @@ def reached(roots: Iterable[int], targets: Callable[[int], Iterable[int]]) -> di
     return found
 
 
-def either(costs: list[float]) -> float:
-    """The cost of the sum of some weights."""
+def log_sum(costs: list[float]) -> float:
+    """Addition in the log semiring: -log(sum(exp(-cost)))."""
     if len(costs) == 1:
         return costs[0]
     least = min(costs, default=inf)

@@ -34,8 +34,8 @@ def write(machine: Machine, path: Path) -> None:
     lines = []
     for state, final in enumerate(machine.final_costs.tolist()):
         for arc in range(machine.first_arc[state], machine.first_arc[state + 1]):
-            heard, written = labels[machine.arc_labels[arc]]
-            lines.append(f"{state}\t{machine.arc_targets[arc]}\t{heard}\t{written}\t{machine.arc_costs[arc]:.8g}\n")
+            ilabel, olabel = labels[machine.arc_labels[arc]]
+            lines.append(f"{state}\t{machine.arc_targets[arc]}\t{ilabel}\t{olabel}\t{machine.arc_costs[arc]:.8g}\n")
         if final < inf:
             lines.append(f"{state}\t{final:.8g}\n")
     write_text(path, "".join(lines))
@@ -50,8 +50,8 @@ def read(text: str, path: Path, report: Report) -> Network:
     rows = list(_rows(text))
     arcs = [row for row in rows if len(row.fields) > 2]
     labels_end = 3 if _is_acceptor([row.fields for row in arcs]) else 4
-    heard = _symbols(arcs, 2, path, ".isyms", report)
-    written = heard if labels_end == 3 else _symbols(arcs, 3, path, ".osyms", report)
+    input_symbols = _symbols(arcs, 2, path, ".isyms", report)
+    output_symbols = input_symbols if labels_end == 3 else _symbols(arcs, 3, path, ".osyms", report)
     network = Network()
     for line, fields in rows:
         is_arc = len(fields) > 2
@@ -63,7 +63,8 @@ def read(text: str, path: Path, report: Report) -> Network:
             network.start = int(states[0])
         cost = _cost(weight[0], line, report) if weight else 0.0
         if cost < inf and is_arc:
-            edge = Edge((heard[fields[2]], written[fields[labels_end - 1]]), cost, int(states[1]))
+            label = input_symbols[fields[2]], output_symbols[fields[labels_end - 1]]
+            edge = Edge(label, cost, int(states[1]))
             network.edges.setdefault(int(states[0]), []).append(edge)
         elif cost < inf:
             network.finals[int(states[0])] = cost
@@ -102,10 +103,11 @@ def _symbols(arcs: list[_Row], column: int, path: Path, suffix: str, report: Rep
     if lines and all(map(_NUMBER.fullmatch, lines)) and not lines.keys() <= set(table.values()):
         if not table:
             report(arcs[0].line, f"the labels are numbers; put their symbol table in {path.with_suffix('.syms').name}")
-        for label, line in lines.items() if table else ():
-            names[label] = table.get(int(label), "")
-            if not names[label]:
-                report(line, f"the symbol table has no number {label}")
+        else:
+            for label, line in lines.items():
+                names[label] = table.get(int(label), "")
+                if not names[label]:
+                    report(line, f"the symbol table has no number {label}")
     special = {table.get(0, _EPSILON): "", **_SPECIAL}
     return {
         label: unicodedata.normalize("NFC", special.get(name, name.replace(_SPACE, " ")))

@@ -20,7 +20,7 @@ _MOST_BYTES = 32 * limits.ARCS
 
 
 def save(machine: Machine, path: Path) -> None:
-    # Each cost is stored once, and a target as its distance from the last arc's: small numbers deflate well.
+    # Each cost is stored once, and a target as its difference from the previous arc's: small numbers deflate well.
     costs, cost_numbers = np.unique(np.concatenate([machine.arc_costs, machine.final_costs]), return_inverse=True)
     description = json.dumps({"format": FORMAT_VERSION, "labels": machine.labels}).encode()
     with replacing(path) as scratch, scratch.open("wb") as file:
@@ -58,12 +58,10 @@ def _narrow(numbers: np.ndarray) -> np.ndarray:
 
 
 def _assembled(labels: list[list[str]], arrays: np.lib.npyio.NpzFile) -> Machine:
-    arc_labels, costs = (
-        arrays["arc_labels"].astype(np.int32),
-        arrays["costs"][arrays["cost_numbers"]].astype(np.float32),
-    )
+    arc_labels = arrays["arc_labels"].astype(np.int32)
+    costs = arrays["costs"][arrays["cost_numbers"]].astype(np.float32)
     return Machine(
-        tuple(("" + heard, "" + written) for heard, written in labels),  # a TypeError unless they are text
+        tuple(("" + ilabel, "" + olabel) for ilabel, olabel in labels),  # a TypeError unless they are text
         np.concatenate([[0], np.cumsum(arrays["arc_counts"])]).astype(np.int32),
         arc_labels,
         np.cumsum(arrays["target_steps"]).astype(np.int32),
@@ -73,7 +71,7 @@ def _assembled(labels: list[list[str]], arrays: np.lib.npyio.NpzFile) -> Machine
 
 
 def _check(machine: Machine) -> None:
-    """Raise unless the arrays keep the promises of a Machine."""
+    """Raise unless the arrays keep the invariants of a Machine."""
     states, arcs = len(machine.first_arc) - 1, len(machine.arc_labels)
     if max(states, arcs) > limits.ARCS:
         raise GrammarError(f"the transducer has over {limits.ARCS:,} arcs")
@@ -92,10 +90,11 @@ def _check(machine: Machine) -> None:
         )
     ):
         raise ValueError("the arrays disagree")
-    # Only arcs with an empty side can form a path or a cycle that is empty.
-    half_empty = np.flatnonzero(np.array([not all(label) for label in machine.labels])[machine.arc_labels])
+    # Only arcs with epsilon on one side can form a path or a cycle that is all epsilon there.
+    has_epsilon = np.array([not all(label) for label in machine.labels])
+    epsilon_arcs = np.flatnonzero(has_epsilon[machine.arc_labels])
     network = Network(finals=dict.fromkeys(np.flatnonzero(np.isfinite(machine.final_costs)).tolist(), 0.0))
-    for arc in half_empty.tolist():
+    for arc in epsilon_arcs.tolist():
         edge = Edge(machine.labels[machine.arc_labels[arc]], 0.0, machine.arc_targets.item(arc))
         network.edges.setdefault(sources.item(arc), []).append(edge)
     network.check()

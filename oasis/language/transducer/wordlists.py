@@ -17,15 +17,18 @@ Words = Iterable[str] | Mapping[str, float]
 def from_words(words: Words, sounds: Mapping[str, str] | None) -> Machine:
     costs = _costs(words)
     costs.pop("", None)
-    network = _network(costs, _Speller(sounds))
+    network = _network(costs, _Labeller(sounds))
     network.check()
     return flattened(network)
 
 
 def from_stems(lists: Sequence[Words], sounds: Mapping[str, str] | None) -> Machine:
-    whole, speller, ends = Network(0, {0: []}), _Speller(sounds), {0: 0.0}
+    """The concatenation of the lists."""
+    whole = Network(0, {0: []})
+    labeller = _Labeller(sounds)
+    ends = {0: 0.0}
     for words in lists:
-        start, finals = whole.include(_network(_costs(words), speller))
+        start, finals = whole.include(_network(_costs(words), labeller))
         for state, cost in ends.items():
             whole.edges[state].append(Edge(EPSILON, cost, start))
         ends = finals
@@ -34,8 +37,9 @@ def from_stems(lists: Sequence[Words], sounds: Mapping[str, str] | None) -> Mach
 
 
 def union(machines: Sequence[Machine]) -> Machine:
-    """Each machine weighs as much as it has paths. If one has endless paths, they weigh the same."""
-    whole, counts = Network(0, {0: []}), [machine.path_count for machine in machines]
+    """Each machine weighs as much as it has paths. If one has infinitely many, they weigh the same."""
+    whole = Network(0, {0: []})
+    counts = [machine.path_count for machine in machines]
     for machine, count in zip(machines, counts, strict=True):
         start, finals = whole.include(Network.of(machine))
         whole.edges[0].append(Edge(EPSILON, 0.0 if inf in counts else -log(count), start))
@@ -43,12 +47,12 @@ def union(machines: Sequence[Machine]) -> Machine:
     return minimised(whole)
 
 
-class _Speller:
-    """Turns a word into labels: its letters, or the sounds of its longest known groups of letters."""
+class _Labeller:
+    """Turns a word into labels: its letters, or with `sounds` the units of its graphemes, longest match first."""
 
     def __init__(self, sounds: Mapping[str, str] | None) -> None:
         self._sounds = (
-            None if sounds is None else {_tidy(group).lower(): said.split() for group, said in sounds.items()}
+            None if sounds is None else {_normalised(group).lower(): said.split() for group, said in sounds.items()}
         )
         groups = sorted(filter(None, self._sounds or ()), key=len, reverse=True)
         self._groups = re.compile("|".join([*map(re.escape, groups), "."]), re.IGNORECASE)
@@ -56,9 +60,9 @@ class _Speller:
 
     def labels(self, word: str) -> tuple[Label, ...]:
         groups = word if self._sounds is None else self._groups.findall(word)
-        return tuple([label for group in groups for label in self._labels.get(group) or self._learn(group, word)])
+        return tuple([label for group in groups for label in self._labels.get(group) or self._new_labels(group, word)])
 
-    def _learn(self, group: str, word: str) -> list[Label]:
+    def _new_labels(self, group: str, word: str) -> list[Label]:
         if self._sounds is None:
             units = [group]
         elif group.lower() in self._sounds or not group.isalnum():
@@ -68,11 +72,12 @@ class _Speller:
         return self._labels.setdefault(group, [(units[0], group), *((unit, "") for unit in units[1:])])
 
 
-def _network(costs: dict[str, float], speller: _Speller) -> Network:
+def _network(costs: dict[str, float], labeller: _Labeller) -> Network:
     if not costs:
         raise GrammarError("a list for a transducer has no word")
     register = Register()
-    _, register.network.start = register.add_words(sorted((speller.labels(w), cost) for w, cost in costs.items()))
+    words = sorted((labeller.labels(word), cost) for word, cost in costs.items())
+    _, register.network.start = register.add_words(words)
     return register.network
 
 
@@ -80,14 +85,14 @@ def _costs(words: Words) -> dict[str, float]:
     if isinstance(words, str):
         raise GrammarError(f"expected a list of words, not the one string {words!r}")
     if not isinstance(words, Mapping):
-        return dict.fromkeys(map(_tidy, words), 0.0)
+        return dict.fromkeys(map(_normalised, words), 0.0)
     for word, weight in words.items():
         if not isinstance(weight, Real) or not 0 <= float(weight) < inf:
             raise GrammarError(f"the weight of {word!r} must be a number of zero or more, not {weight!r}")
-    return {_tidy(word): -log(weight) for word, weight in words.items() if weight}
+    return {_normalised(word): -log(weight) for word, weight in words.items() if weight}
 
 
-def _tidy(word: object) -> str:
+def _normalised(word: object) -> str:
     if not isinstance(word, str):
         raise GrammarError(f"a word must be text, not {word!r}")
     return unicodedata.normalize("NFC", " ".join(word.split()))
