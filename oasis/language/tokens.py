@@ -1,4 +1,4 @@
-"""The form in which typed words are compared."""
+"""Text normalisation for comparing typed words with a grammar's."""
 
 import re
 import unicodedata
@@ -11,7 +11,7 @@ _INSIDE_WORDS = str.maketrans({"’": "'", "-": " ", "‐": " ", "‑": " "})
 _UNSPACED = "[\u0e01-\u0e5b\u3041-\u30ff\u3400-\u9fff\uac00-\ud7a3]"
 
 
-def folded(text: str) -> list[str]:
+def normalised_words(text: str) -> list[str]:
     """The words of a text without case, hyphens and the punctuation around them.
 
     In a script without spaces, each character counts as a word.
@@ -24,7 +24,7 @@ def folded(text: str) -> list[str]:
 
 
 def joined(words: list[str]) -> str:
-    """Folded words as text."""
+    """Normalised words as text."""
     return re.sub(f"(?<={_UNSPACED}) (?={_UNSPACED})", "", " ".join(words))
 
 

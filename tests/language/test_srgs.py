@@ -95,7 +95,7 @@ def test_a_script_that_runs_away_is_stopped(load, monkeypatch, script, cause):
 def test_a_call_that_quickjs_cannot_interrupt_is_left_behind(load, monkeypatch):
     grammar = load(abnf("a {out = new Array(2e7).indexOf(1)}", header=SCRIPT))
     monkeypatch.setattr(limits, "SCRIPT_SECONDS", 0.001)
-    monkeypatch.setattr("oasis.language.meaning.scripts._PATIENCE", 0.02)
+    monkeypatch.setattr("oasis.language.meaning.scripts._GRACE_SECONDS", 0.02)
     with pytest.raises(GrammarError, match="g:2: the script ran past the limit"):
         grammar.match("a")
 

@@ -1,4 +1,4 @@
-"""From a sentence to what it means."""
+"""Semantic interpretation: parses a sentence and gives its rule, slots and tags."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -7,7 +7,7 @@ from typing import Any, Literal, cast
 from oasis.errors import GrammarError
 from oasis.language.meaning.parser import Parse, Parser
 from oasis.language.meaning.sentences import Labels, TypedText
-from oasis.language.meaning.slots import Reading
+from oasis.language.meaning.slots import Interpretation
 from oasis.language.rules import Reference, Rule
 
 
@@ -45,10 +45,11 @@ def match(rules: Mapping[str, Rule], active: Sequence[str], text: str, source: s
     typed = TypedText(text)
     if parse := Parser(rules, typed, source).parse(active):
         return Match(*_read(rules, parse, source))
-    Parser(rules, typed, source, exhaustive_at=typed.reached).parse(active)
-    return Match(matched=typed.followed(), expected=sorted(typed.wanted, key=str.casefold))
+    Parser(rules, typed, source, exhaustive_at=typed.furthest).parse(active)
+    return Match(matched=typed.matched_prefix(), expected=sorted(typed.expected, key=str.casefold))
 
 
 def _read(rules: Mapping[str, Rule], parse: Parse, source: str) -> tuple[str, str, dict[str, Any], list[str]]:
-    reading = Reading(rules, parse, source)
-    return " ".join(reading.words), rules[cast(Reference, parse.node).target].name, reading.slots, reading.tags
+    interpretation = Interpretation(rules, parse, source)
+    rule = rules[cast(Reference, parse.node).target]
+    return " ".join(interpretation.words), rule.name, interpretation.slots, interpretation.tags

@@ -25,81 +25,92 @@ from oasis.language.rules import (
 )
 
 # Of equally probable derivations, the one with earlier options and longer repeats wins.
-_TIE = 1e-9
+_TIE_BREAK = 1e-9
 
 
 class Parse(NamedTuple):
     node: Node
-    trail: Any  # the parses of the children, last first, as nested pairs (parse, trail)
+    backpointers: Any  # the parses of the children, last first, as nested pairs (parse, trail)
     words: tuple[str, ...] = ()  # of a leaf
 
 
-class _Item(NamedTuple):
+class _EarleyItem(NamedTuple):
     node: Node
     dot: int  # how many children are matched
-    origin: int
+    origin: int  # the position where the node's match starts
     cost: float  # minus the log probability
-    trail: Any
+    backpointers: Any
 
 
-class _Index:
-    """A choice's options by their first word, so that a long list costs no more than a short one."""
+class _FirstIndex:
+    """A choice's options by their FIRST sets, so that a long list costs no more than a short one."""
 
     def __init__(self, choice: Choice) -> None:
         self.total = sum(choice.weights)
         self.by_key: dict[str, list[int]] = {}
-        self.others: list[int] = []
+        self.others: list[int] = []  # options that are nullable, or whose FIRST set is unknown
         for number, node in enumerate(choice.options):
             keys: set[str] = set()
-            if _gather_first_keys(node, keys) == "a word":
+            if _gather_first_keys(node, keys) == "word":
                 for key in keys:
                     self.by_key.setdefault(key, []).append(number)
             else:
                 self.others.append(number)
 
 
-def _gather_first_keys(node: Node, keys: set[str]) -> Literal["a word", "maybe nothing", "unknown"]:
-    """Add the keys of the words that a node may start with, and say what it starts with."""
+def _gather_first_keys(node: Node, keys: set[str]) -> Literal["word", "nullable", "unknown"]:
+    """Add the keys of a node's FIRST set, and say whether the node must start with one of those words."""
     if isinstance(node, Phrase):
         keys |= keys_of(node.words[0])
-        return "a word"
+        return "word"
     if isinstance(node, Choice):
         starts = {_gather_first_keys(option, keys) for option in node.options}
-        return "unknown" if "unknown" in starts else "maybe nothing" if "maybe nothing" in starts else "a word"
+        if "unknown" in starts:
+            return "unknown"
+        return "nullable" if "nullable" in starts else "word"
     if not isinstance(node, Series | Repeat | Annotation | Tag):
         return "unknown"
     for child in children(node):
-        if (start := _gather_first_keys(child, keys)) != "maybe nothing":
-            return "maybe nothing" if start == "a word" and isinstance(node, Repeat) and not node.least else start
-    return "maybe nothing"
+        start = _gather_first_keys(child, keys)
+        if start == "unknown":
+            return "unknown"
+        if start == "word":
+            return "nullable" if isinstance(node, Repeat) and node.least == 0 else "word"
+    return "nullable"
 
 
-_indexes: WeakKeyDictionary[Choice, _Index] = WeakKeyDictionary()
+_indexes: WeakKeyDictionary[Choice, _FirstIndex] = WeakKeyDictionary()
 
 
 class Parser:
-    """For one sentence. At the position `exhaustive_at`, every option is tried, not only those that can match."""
+    """The Earley chart of one sentence. At the position `exhaustive_at`, every option is predicted: no look-ahead."""
 
     def __init__(self, rules: Mapping[str, Rule], sentence: Sentence, source: str, exhaustive_at: int = -1) -> None:
-        self._rules, self._sentence, self._source, self._exhaustive_at = rules, sentence, source, exhaustive_at
-        self._agenda: list[tuple[int, int, float, int, _Item]] = []
+        self._rules = rules
+        self._sentence = sentence
+        self._source = source
+        self._exhaustive_at = exhaustive_at
+        self._agenda: list[tuple[int, int, float, int, _EarleyItem]] = []
         self._best: dict[tuple[Node, int, int, int], float] = {}
-        self._waiting: dict[tuple[Node, int], dict[tuple[Node, int, int], _Item]] = {}
-        self._finished: dict[tuple[Node, int, int], tuple[float, Parse]] = {}
+        self._waiting: dict[tuple[Node, int], dict[tuple[Node, int, int], _EarleyItem]] = {}
+        self._completed: dict[tuple[Node, int, int], tuple[float, Parse]] = {}
         self._steps = 0
 
     def parse(self, active: Sequence[str]) -> Parse | None:
         """The parse of a reference to one of the active rules."""
         root = Choice(tuple(map(Reference, active)), (1.0,) * len(active))
-        self._add(_Item(root, 0, 0, 0.0, None), 0)
+        self._add(_EarleyItem(root, 0, 0, 0.0, None), 0)
         while self._agenda:
             position, _, cost, _, item = heappop(self._agenda)
             if cost == self._best[item.node, item.dot, item.origin, position]:
-                self._advance(item, position)
-        whole = self._finished.get((root, 0, len(self._sentence.keys)))
-        return whole[1].trail[0] if whole else None
+                self._process(item, position)
+        whole = self._completed.get((root, 0, len(self._sentence.keys)))
+        if whole is None:
+            return None
+        _, parse = whole
+        return parse.backpointers[0]
 
-    def _add(self, item: _Item, position: int) -> None:
+    def _add(self, item: _EarleyItem, position: int) -> None:
         self._steps += 1
         if self._steps > limits.STEPS:
             raise GrammarError(f"{self._source}:1: matching this sentence takes over {limits.STEPS:,} steps")
@@ -109,73 +120,80 @@ class Parser:
             # Short spans first, so that an item is seldom improved after it was used.
             heappush(self._agenda, (position, -item.origin, item.cost, self._steps, item))
 
-    def _advance(self, item: _Item, position: int) -> None:
+    def _process(self, item: _EarleyItem, position: int) -> None:
         node, dot = item.node, item.dot
         if isinstance(node, Series):
             if dot < len(node.items):
-                self._expect(node.items[dot], item, dot + 1, 0.0, position)
+                self._predict(node.items[dot], item, dot + 1, 0.0, position)
             else:
-                self._finish(item, 0.0, position)
+                self._complete(item, 0.0, position)
         elif isinstance(node, Repeat):
-            self._advance_repeat(node, item, position)
+            self._process_repeat(node, item, position)
         elif dot:
-            self._finish(item, 0.0, position)
+            self._complete(item, 0.0, position)
         elif isinstance(node, Choice):
-            index = _indexes.get(node) or _indexes.setdefault(node, _Index(node))
+            index = _indexes.get(node) or _indexes.setdefault(node, _FirstIndex(node))
             for number in self._candidates(node, index, position):
-                cost = log(index.total / node.weights[number]) + _TIE * number / len(node.options)
-                self._expect(node.options[number], item, 1, cost, position)
+                cost = log(index.total / node.weights[number]) + _TIE_BREAK * number / len(node.options)
+                self._predict(node.options[number], item, 1, cost, position)
         elif isinstance(node, Reference):
-            self._expect(self._rules[node.target].body, item, 1, 0.0, position)
+            self._predict(self._rules[node.target].body, item, 1, 0.0, position)
         elif isinstance(node, Annotation):
-            self._expect(node.item, item, 1, 0.0, position)
+            self._predict(node.item, item, 1, 0.0, position)
 
-    def _advance_repeat(self, node: Repeat, item: _Item, position: int) -> None:
+    def _process_repeat(self, node: Repeat, item: _EarleyItem, position: int) -> None:
         count = item.dot
         if count < node.least:
-            self._expect(node.item, item, count + 1, 0.0, position)
+            self._predict(node.item, item, count + 1, 0.0, position)
         elif count == node.most:
-            self._finish(item, 0.0, position)
+            self._complete(item, 0.0, position)
         else:
-            self._finish(item, -log(1 - node.probability) + _TIE * (position == item.origin), position)
-            self._expect(node.item, item, count + (node.most is not None), -log(node.probability), position)
+            tie_break = _TIE_BREAK if position == item.origin else 0.0
+            self._complete(item, -log(1 - node.probability) + tie_break, position)
+            dot = count if node.most is None else count + 1  # an unbounded repeat need not count further
+            self._predict(node.item, item, dot, -log(node.probability), position)
 
-    def _candidates(self, node: Choice, index: _Index, position: int) -> Iterable[int]:
+    def _candidates(self, node: Choice, index: _FirstIndex, position: int) -> Iterable[int]:
         if position == self._exhaustive_at:
             return range(len(node.options))
         keys = self._sentence.keys
         return index.others + (index.by_key.get(keys[position], []) if position < len(keys) else [])
 
-    def _expect(self, child: Node, item: _Item, dot: int, cost: float, position: int) -> None:
-        """Let `item` go on to `dot` wherever `child`, begun here, ends."""
-        parent = _Item(item.node, dot, item.origin, item.cost + cost, item.trail)
+    def _predict(self, child: Node, item: _EarleyItem, dot: int, cost: float, position: int) -> None:
+        """Predict `child` here, or scan it if it is a leaf. Wherever it completes, `item` advances to `dot`."""
+        parent = _EarleyItem(item.node, dot, item.origin, item.cost + cost, item.backpointers)
         if isinstance(child, Phrase | Wildcard | Forms | Tag):
             for end, leaf_cost, words in self._scan(child, position):
-                self._resume(parent, leaf_cost, Parse(child, None, words), end)
+                self._advance(parent, leaf_cost, Parse(child, None, words), end)
             return
         waiting = self._waiting.setdefault((child, position), {})
         if not waiting:
-            self._add(_Item(child, 0, position, 0.0, None), position)
-        rival = waiting.get(parent[:3])
-        if rival is None or parent.cost < rival.cost:
-            waiting[parent[:3]] = parent
-            if wordless := self._finished.get((child, position, position)):
-                self._resume(parent, *wordless, position)
+            self._add(_EarleyItem(child, 0, position, 0.0, None), position)
+        key = (item.node, dot, item.origin)
+        known = waiting.get(key)
+        if known is None or parent.cost < known.cost:
+            waiting[key] = parent
+            if nulled := self._completed.get((child, position, position)):
+                self._advance(parent, *nulled, position)
 
     def _scan(self, leaf: Node, position: int) -> Iterable[Scan]:
         if isinstance(leaf, Phrase):
             return self._sentence.phrase(leaf, position)
         if isinstance(leaf, Wildcard):
             return self._sentence.wildcard(leaf, position)
-        return self._sentence.form(leaf, position) if isinstance(leaf, Forms) else [(position, 0.0, ())]
+        if isinstance(leaf, Forms):
+            return self._sentence.form(leaf, position)
+        return [(position, 0.0, ())]  # a tag matches epsilon
 
-    def _finish(self, item: _Item, cost: float, position: int) -> None:
-        key, cost = (item.node, item.origin, position), item.cost + cost
-        if key not in self._finished or cost < self._finished[key][0]:
-            parse = Parse(item.node, item.trail)
-            self._finished[key] = cost, parse
+    def _complete(self, item: _EarleyItem, cost: float, position: int) -> None:
+        key = (item.node, item.origin, position)
+        cost += item.cost
+        if key not in self._completed or cost < self._completed[key][0]:
+            parse = Parse(item.node, item.backpointers)
+            self._completed[key] = cost, parse
             for parent in self._waiting.get((item.node, item.origin), {}).values():
-                self._resume(parent, cost, parse, position)
+                self._advance(parent, cost, parse, position)
 
-    def _resume(self, parent: _Item, cost: float, child: Parse, position: int) -> None:
-        self._add(_Item(parent.node, parent.dot, parent.origin, parent.cost + cost, (child, parent.trail)), position)
+    def _advance(self, parent: _EarleyItem, cost: float, child: Parse, position: int) -> None:
+        backpointers = (child, parent.backpointers)
+        self._add(_EarleyItem(parent.node, parent.dot, parent.origin, parent.cost + cost, backpointers), position)

@@ -42,7 +42,7 @@ function __result(scope) {
     return JSON.stringify([scope.out], (key, value) => bare(value) ? value._value : value);
 }
 """
-_PATIENCE = 4.0  # seconds by the clock beyond the limit, for a busy machine
+_GRACE_SECONDS = 4.0  # of wall-clock time beyond the limit, for a busy machine
 _STACK_BYTES = 200_000  # well under the smallest stack that a thread is given
 
 
@@ -51,7 +51,7 @@ class ScriptFailed(Exception):
 
 
 class Sandbox:
-    """Each file has globals of its own. All share one allowance of time."""
+    """Each file has globals of its own. All share one time budget."""
 
     def __init__(self) -> None:
         self._contexts: dict[str, Any] = {}
@@ -73,16 +73,18 @@ class Sandbox:
             raise ScriptFailed(f"{rule.place()}: the value of rule {rule.name!r} cannot be read") from error
 
     def _evaluate(self, rule: Rule, program: str) -> Any:
-        context, outcome = self._contexts[rule.source], Future[Any]()
+        context = self._contexts[rule.source]
+        outcome = Future[Any]()
         context.set_time_limit(max(self._seconds_left, 1e-3))
-        # QuickJS cannot interrupt a long call of its own, such as a search of a huge array. A thread can be left.
+        # QuickJS cannot interrupt a long native call, such as a search of a huge array. A thread can be abandoned.
         Thread(target=self._work, args=(context, program, outcome), daemon=True).start()
         try:
-            return outcome.result(timeout=_PATIENCE + limits.SCRIPT_SECONDS)
+            return outcome.result(timeout=_GRACE_SECONDS + limits.SCRIPT_SECONDS)
         except TimeoutError:
             raise _too_slow(rule.place()) from None
         except (quickjs.JSException, UnicodeError) as error:
-            line, cause = context.get("__line"), _cause(error)
+            line = context.get("__line")
+            cause = _cause(error)
             place = rule.place(line if isinstance(line, int) else 0)
             if "interrupted" in cause:
                 raise _too_slow(place) from error

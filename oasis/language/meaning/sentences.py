@@ -5,9 +5,9 @@ from math import log
 from typing import Protocol
 
 from oasis.language.rules import ANYTHING, Forms, Phrase, Wildcard, Word
-from oasis.language.tokens import folded, joined
+from oasis.language.tokens import joined, normalised_words
 
-# Dearer than any word of a real list, so that a wildcard takes only the words that nothing else can.
+# Costlier than any word of a real list, so that a wildcard takes only the words that nothing else can.
 _WILDCARD_WORD_COST = 30.0
 
 Scan = tuple[int, float, tuple[str, ...]]  # where a match ends, its cost, and the words to show
@@ -25,7 +25,9 @@ class Sentence(Protocol):
 
 def readings(word: Word) -> list[list[str]]:
     """A word may be typed as it is said or as it is shown."""
-    both = [folded(word.spoken), folded(word.text)] if word.spoken else [folded(word.text)]
+    both = (
+        [normalised_words(word.spoken), normalised_words(word.text)] if word.spoken else [normalised_words(word.text)]
+    )
     return [reading for reading in both if reading]
 
 
@@ -34,7 +36,7 @@ def keys_of(word: Word) -> set[str]:
 
 
 def _label_key(label: str) -> str:
-    return (folded(label) or [label])[0]
+    return (normalised_words(label) or [label])[0]
 
 
 class Labels:
@@ -58,21 +60,21 @@ class Labels:
 
 
 class TypedText:
-    """Also notes how far any phrase got, and which words it wanted there."""
+    """Also records the furthest position that any phrase reached, and the words expected there, for a failed match."""
 
     def __init__(self, text: str) -> None:
         self.keys: list[str] = []
-        self._gaps: set[int] = set()  # where "..." was typed, which is enough for a wildcard
+        self._ellipses: set[int] = set()  # where "..." was typed, which is enough for a wildcard
         for token in text.split():
             if token == ANYTHING.text:
-                self._gaps.add(len(self.keys))
-            self.keys += folded(token)
-        self.reached = 0
-        self.wanted: set[str] = set()
+                self._ellipses.add(len(self.keys))
+            self.keys += normalised_words(token)
+        self.furthest = 0
+        self.expected: set[str] = set()
 
-    def followed(self) -> str:
-        """The text up to `reached`."""
-        return joined(self.keys[: self.reached])
+    def matched_prefix(self) -> str:
+        """The text up to `furthest`."""
+        return joined(self.keys[: self.furthest])
 
     def phrase(self, node: Phrase, start: int) -> Iterator[Scan]:
         ends = {start}
@@ -91,11 +93,12 @@ class TypedText:
                 yield start + len(reading)
             elif number == 0:
                 agreed = next((at for at, key in enumerate(typed) if key != reading[at]), len(typed))
-                self._note(start + agreed, joined(reading[agreed:]) if agreed else word.spoken or word.text)
+                expected = joined(reading[agreed:]) if agreed else (word.spoken or word.text)
+                self._note(start + agreed, expected)
 
     def wildcard(self, node: Wildcard, start: int) -> Iterator[Scan]:
         left = len(self.keys) - start
-        if start in self._gaps:
+        if start in self._ellipses:
             yield start, _WILDCARD_WORD_COST, (ANYTHING.text,)
         if node.most is None or node.most > left:
             self._note(len(self.keys), ANYTHING.text)
@@ -109,8 +112,9 @@ class TypedText:
             self._note(start + length)
             yield start + length, -log(node.transducer.probability(written) or 1e-300), (written,)
 
-    def _note(self, position: int, wanted: str | None = None) -> None:
-        if position > self.reached:
-            self.reached, self.wanted = position, set()
-        if position == self.reached and wanted:
-            self.wanted.add(wanted)
+    def _note(self, position: int, expected: str | None = None) -> None:
+        if position > self.furthest:
+            self.furthest = position
+            self.expected = set()
+        if position == self.furthest and expected:
+            self.expected.add(expected)

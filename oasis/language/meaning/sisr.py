@@ -14,7 +14,7 @@ _log = logging.getLogger(__name__)
 
 
 class Interpreter:
-    """Serves one sentence, so that no script can leave anything behind for the next."""
+    """One for each sentence, so that no script's state carries over to the next."""
 
     def __init__(self) -> None:
         self.failed = False

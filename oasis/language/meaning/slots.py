@@ -31,11 +31,12 @@ class _Scope:
     steps: list[Tag | Applied] = field(default_factory=list)  # in order, for an SRGS rule
 
 
-class Reading:
+class Interpretation:
     def __init__(self, rules: Mapping[str, Rule], parse: Parse, source: str) -> None:
         self.words: list[str] = []
         self.tags: list[str] = []
-        self._rules, self._source = rules, source
+        self._rules = rules
+        self._source = source
         self._interpreter = Interpreter()
         self._scopes = [_Scope(None, None, 0)]
         self._walk(parse)
@@ -43,7 +44,7 @@ class Reading:
 
     def _walk(self, root: Parse) -> None:
         """Depth first, without recursion: a recursive rule nests as deep as the sentence is long."""
-        pending: list[Parse | None] = [root]
+        pending: list[Parse | None] = [root]  # None closes a scope
         for _ in range(limits.STEPS):
             if not pending:
                 return
@@ -51,7 +52,7 @@ class Reading:
             if parse is None:
                 self._close(self._scopes.pop(), self._scopes[-1])
                 continue
-            node, trail = parse.node, parse.trail
+            node, backpointers = parse.node, parse.backpointers
             self.words += parse.words
             if isinstance(node, Tag):
                 self.tags.append(node.text.strip())
@@ -60,13 +61,14 @@ class Reading:
                 rule = self._rules[node.target] if isinstance(node, Reference) else self._scopes[-1].rule
                 self._scopes.append(_Scope(node, rule, len(self.words)))
                 pending.append(None)
-            while trail:
-                child, trail = trail
+            while backpointers:
+                child, backpointers = backpointers
                 pending.append(child)
         raise GrammarError(f"{self._source}:1: the meaning of this sentence has over {limits.STEPS:,} parts")
 
     def _close(self, scope: _Scope, outer: _Scope) -> None:
-        node, words = scope.node, self.words[scope.first_word :]
+        node = scope.node
+        words = self.words[scope.first_word :]
         assert scope.rule is not None
         if isinstance(node, Reference):
             self._close_rule(scope.rule, scope, outer, " ".join(words))

@@ -1,4 +1,4 @@
-"""What is worth telling the author of a grammar that loads."""
+"""Lints a grammar that loads: warnings, pronunciation problems, confusable phrases and sample sentences."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass

@@ -1,7 +1,7 @@
-"""Phrases that compete in one choice and sound the same, or differ by one unit."""
+"""Confusable phrases: options of one choice that are homophones, or whose units are at edit distance one."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import chain, islice, product, zip_longest
+from itertools import islice, product, zip_longest
 from typing import NamedTuple
 
 from oasis.language.graph import strongly_connected_components
@@ -19,15 +19,15 @@ from oasis.language.rules import (
     references,
 )
 from oasis.language.speech.prefix_tree import Units
-from oasis.language.tokens import folded
+from oasis.language.tokens import normalised_words
 
-_PHRASES = 64  # that are tried of one option
-_VARIANTS = 8  # of one phrase
-_LONGEST = 12  # words
-_NEAR = 2000  # in a choice of more phrases, only those that sound the same are reported
-_RIVALS = 8  # that a phrase is paired with for one difference
-_PAIRS = 50_000  # that are noted in all
-_WORK = 300_000  # phrases in all, and units that are tried as a gap
+_MOST_PHRASES = 64  # that are tried of one option
+_MOST_VARIANTS = 8  # of one phrase
+_MOST_WORDS = 12  # of one phrase
+_MOST_FOR_NEAR_PAIRS = 2000  # in a choice of more phrases, only those that sound the same are reported
+_BUCKET_SIZE = 8  # phrases that are kept under one key, to be paired with later ones
+_MOST_PAIRS = 50_000  # that are noted in all
+_MOST_WORK = 300_000  # phrases in all, and units that are tried as a gap
 
 Words = tuple[Word, ...]
 
@@ -43,12 +43,10 @@ def sound_alike(
     rules: Mapping[str, Rule], active: Sequence[str], pronunciations: Mapping[Word, tuple[Units, ...]]
 ) -> list[Alike]:
     finder = _Finder(pronunciations)
-    for name in chain(
-        *strongly_connected_components(
-            {name: [each.target for each in references(rule.body)] for name, rule in rules.items()}
-        )
-    ):
-        finder.add(name, rules[name])
+    calls = {name: [reference.target for reference in references(rule.body)] for name, rule in rules.items()}
+    for component in strongly_connected_components(calls):
+        for name in component:
+            finder.add(name, rules[name])
     if active:
         finder.compare([finder.by_rule[name] for name in active], rules[active[0]])
     return sorted(finder.found.values(), key=lambda pair: not pair.same)
@@ -57,8 +55,8 @@ def sound_alike(
 class _Finder:
     def __init__(self, pronunciations: Mapping[Word, tuple[Units, ...]]) -> None:
         self._pronunciations = pronunciations
-        self._work_left = self._gaps_left = _WORK
-        self._pairs_left = _PAIRS
+        self._work_left = self._gaps_left = _MOST_WORK
+        self._pairs_left = _MOST_PAIRS
         self.by_rule: dict[str, list[Words]] = {}
         self.found: dict[frozenset[str], Alike] = {}
 
@@ -77,24 +75,26 @@ class _Finder:
             return self._phrases(node.item, rule)
         if isinstance(node, Repeat):
             once = self._phrases(node.item, rule)
-            return self._joined([once] * node.least) if node.least else [(), *once]
+            return self._concatenated([once] * node.least) if node.least else [(), *once]
         if isinstance(node, Series):
-            return self._joined([self._phrases(item, rule) for item in node.items])
+            return self._concatenated([self._phrases(item, rule) for item in node.items])
         if isinstance(node, Choice):
             options = [self._phrases(option, rule) for option in node.options]
             if not rule.source.startswith("builtin:"):
                 self.compare(options, rule)
-            in_turn = (words for rank in zip_longest(*options[:_PHRASES]) for words in rank if words is not None)
-            return list(dict.fromkeys(islice(in_turn, _PHRASES)))
+            round_robin = (
+                words for rank in zip_longest(*options[:_MOST_PHRASES]) for words in rank if words is not None
+            )
+            return list(dict.fromkeys(islice(round_robin, _MOST_PHRASES)))
         return [()] if isinstance(node, Tag) else []
 
-    def _joined(self, parts: list[list[Words]]) -> list[Words]:
+    def _concatenated(self, parts: list[list[Words]]) -> list[Words]:
         phrases: list[Words] = [()]
         for part in parts:
             phrases = [
                 left + right
-                for left, right in islice(product(phrases, part), _PHRASES)
-                if len(left + right) <= _LONGEST
+                for left, right in islice(product(phrases, part), _MOST_PHRASES)
+                if len(left + right) <= _MOST_WORDS
             ]
             self._work_left -= len(phrases)
         return phrases
@@ -102,41 +102,46 @@ class _Finder:
     def compare(self, options: list[list[Words]], rule: Rule) -> None:
         count = sum(map(len, options))
         self._work_left -= count
-        homes = {
-            words: number for number, phrases in enumerate(options if self._work_left > 0 else []) for words in phrases
-        }
+        if self._work_left <= 0:
+            return
+        option_of = {words: number for number, phrases in enumerate(options) for words in phrases}
         said = [
             (units, number, words)
-            for words, number in homes.items()
-            if 0 < len(words) <= _LONGEST
+            for words, number in option_of.items()
+            if 0 < len(words) <= _MOST_WORDS
             for units in self._variants(words)
         ]
-        # A gap in place of a unit, or between two, makes near strings equal. So no two are compared directly.
-        near = count <= _NEAR and self._gaps_left > 0
-        self._gaps_left -= sum(len(units) for units, _, _ in said) if near else 0
-        rivals: dict[Units, list[tuple[Units, int, Words]]] = {}
+        # Strings at edit distance one share a key with a gap in place of a unit or between two. Hashing those keys
+        # avoids comparing all pairs.
+        near = count <= _MOST_FOR_NEAR_PAIRS and self._gaps_left > 0
+        if near:
+            self._gaps_left -= sum(len(units) for units, _, _ in said)
+        buckets: dict[Units, list[tuple[Units, int, Words]]] = {}
         for units, number, words in said:
-            for key in (units, *(_with_gap(units) if near else ())):
-                earlier = rivals.setdefault(key, [])
-                for rival_units, rival_number, rival in earlier:
-                    if rival_number != number and self._pairs_left > 0:
+            keys = [units, *_with_gap(units)] if near else [units]
+            for key in keys:
+                bucket = buckets.setdefault(key, [])
+                for other_units, other_number, other in bucket:
+                    if other_number != number and self._pairs_left > 0:
                         self._pairs_left -= 1
-                        self._note(rival, words, rival_units == units, rule)
-                if len(earlier) < _RIVALS:
-                    earlier.append((units, number, words))
+                        self._note(other, words, other_units == units, rule)
+                if len(bucket) < _BUCKET_SIZE:
+                    bucket.append((units, number, words))
 
     def _variants(self, words: Words) -> Iterator[Units]:
-        for parts in islice(product(*(self._pronunciations.get(word, ()) for word in words)), _VARIANTS):
+        for parts in islice(product(*(self._pronunciations.get(word, ()) for word in words)), _MOST_VARIANTS):
             yield sum(parts, ())
 
     def _note(self, first: Words, second: Words, same: bool, rule: Rule) -> None:
-        """Without the words that both have at their ends, so that one pair stands for many sentences."""
-        for end, rest in ((0, slice(1, None)), (-1, slice(-1))):
-            while len(first) > 1 and len(second) > 1 and first[end] == second[end]:
-                first, second = first[rest], second[rest]
+        """Record a pair without its common prefix and suffix, so that one pair stands for many sentences."""
+        while len(first) > 1 and len(second) > 1 and first[0] == second[0]:
+            first, second = first[1:], second[1:]
+        while len(first) > 1 and len(second) > 1 and first[-1] == second[-1]:
+            first, second = first[:-1], second[:-1]
         texts = [" ".join(word.text for word in words) for words in (first, second)]
         known = self.found.get(frozenset(texts))
-        if folded(texts[0]) != folded(texts[1]) and (known is None or same > known.same):
+        is_new = known is None or (same and not known.same)
+        if is_new and normalised_words(texts[0]) != normalised_words(texts[1]):
             self.found[frozenset(texts)] = Alike(texts[0], texts[1], same, rule.place())
 
 

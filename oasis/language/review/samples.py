@@ -1,4 +1,4 @@
-"""Sentences drawn by the grammar's own probabilities, the same on every run."""
+"""Sentences sampled from the grammar's own probabilities, with a fixed seed."""
 
 from collections.abc import Mapping, Sequence
 from random import Random
@@ -8,7 +8,7 @@ from oasis.language.rules import ANYTHING, Choice, Forms, Node, Phrase, Referenc
 _WANTED = 10
 _TRIES = 100
 _LONGEST_FORM = 200  # arcs
-_STEPS = 1000  # of one try; recursion may never come back
+_STEPS = 1000  # of one try; a recursive derivation may never end
 
 
 def sample_sentences(rules: Mapping[str, Rule], active: Sequence[str]) -> list[str]:

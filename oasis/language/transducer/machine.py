@@ -12,7 +12,7 @@ import numpy as np
 
 from oasis.errors import GrammarError
 from oasis.language import limits
-from oasis.language.tokens import folded
+from oasis.language.tokens import normalised_words
 
 Label = tuple[str, str]  # the input symbol, which is heard, and the output text, which is written; "" is epsilon
 
@@ -131,7 +131,7 @@ class Machine:
         sides = ("output", "input") if self.is_spelled and not self.is_acceptor else ("output",)
         for side in sides:
             for text, written in self._prefixes(_letters("".join(keys)), side):
-                if (reading := folded(text)) and reading == keys[: len(reading)]:
+                if (reading := normalised_words(text)) and reading == keys[: len(reading)]:
                     found.add((len(reading), written))
         return sorted(found)
 
