@@ -85,7 +85,8 @@ def listed(phrases: Iterable[str] | Mapping[str, Any], slot_name: str | None) ->
     if isinstance(phrases, str):
         raise GrammarError(f"expected a list of phrases, not the one string {phrases!r}")
     options = []
-    for text, value in phrases.items() if isinstance(phrases, Mapping) else dict.fromkeys(map(_text, phrases)).items():
+    values = phrases if isinstance(phrases, Mapping) else dict.fromkeys(map(_text, phrases))
+    for text, value in values.items():
         if (node := as_node(_text(text))) is not NULL:
             options.append(_valued(node, slot_name, value))
     return choice(options)

@@ -1,4 +1,4 @@
-"""Collects what is wrong with a grammar, so that its author hears of everything at once."""
+"""Collects a grammar's errors and warnings, so that all are reported at once."""
 
 import logging
 from collections.abc import Iterable
@@ -30,7 +30,7 @@ class Faults:
         return bool(self._errors)
 
     def suggestion(self, name: str, known: Iterable[str]) -> str:
-        """For a warning. Looking is slow, so it stops when no more warnings are kept."""
+        """A spelling suggestion for a warning. The search is slow, so it is skipped once no more warnings are kept."""
         return suggestion(name, known) if len(self._warnings) < limits.FAULTS else ""
 
     def error(self, source: str, line: int, cause: str) -> None:
@@ -39,8 +39,11 @@ class Faults:
             self.fatal(source, line, f"stopped after {limits.FAULTS} faults")
 
     def irregular(self, source: str, line: int, cause: str) -> None:
-        """The file breaks its standard, but its meaning is plain."""
-        (self.error if self.strict else self.warn)(source, line, cause)
+        """The file breaks its standard, but its meaning is plain: an error if strict, else a warning."""
+        if self.strict:
+            self.error(source, line, cause)
+        else:
+            self.warn(source, line, cause)
 
     def warn(self, source: str, line: int, cause: str) -> None:
         if len(self._warnings) < limits.FAULTS:
@@ -51,7 +54,7 @@ class Faults:
         self._log_warnings()
         raise GrammarError("\n".join(map(str, [*sorted(self._errors), _Fault(source, line, cause)])))
 
-    def settle(self) -> None:
+    def report(self) -> None:
         """Log the warnings and raise the errors."""
         self._log_warnings()
         if self._errors:

@@ -29,8 +29,8 @@ class Grammar:
         # A change replaces these whole, so a reader in another thread sees the grammar before it or after it.
         self._rules: dict[str, Rule] = {}
         self._active: tuple[str, ...] = ()
-        self._entries: tuple[str, ...] = ()  # the rules that a file offers as starts, active or not
-        self._forward: dict[str, list[str]] = {}  # what each rule made in code refers to
+        self._entries: tuple[str, ...] = ()  # a file's start rules, active or not
+        self._references: dict[str, list[str]] = {}  # what each rule made in code refers to
         self._revision = 0
         self._pronouncer: Pronouncer | None = None
 
@@ -44,13 +44,15 @@ class Grammar:
 
         faults = Faults(strict)
         rules, entries = load(os.fspath(path), faults)
-        faults.settle()
+        faults.report()
         return cls._of(rules, entries, os.fspath(path))
 
     @classmethod
     def _of(cls, rules: dict[str, Rule], entries: dict[str, bool], source: str) -> Grammar:
         grammar = cls()
-        grammar._source, grammar._rules, grammar._entries = source, rules, tuple(entries)
+        grammar._source = source
+        grammar._rules = rules
+        grammar._entries = tuple(entries)
         grammar._active = tuple(name for name, on in entries.items() if on)
         return grammar
 
@@ -87,7 +89,7 @@ class Grammar:
         for target in targets:
             if target.lower().startswith("builtin:"):
                 added.update(Grammar.load(target)._rules)
-        self._forward = {**self._forward, name: targets}
+        self._references = {**self._references, name: targets}
         self._change(added, (*self._active, name) if active else self._active)
 
     def set_list(self, name: str, phrases: Iterable[str] | Mapping[str, Any]) -> None:
@@ -95,20 +97,20 @@ class Grammar:
 
         The rule must exist, or one made by `add_rule` must refer to it.
         """
-        if name not in self._rules and any(name in targets for targets in self._forward.values()):
+        if name not in self._rules and any(name in targets for targets in self._references.values()):
             slot = None
         else:
             slot = self._rules[self._known(name)].slot
-        self._forward = {rule: targets for rule, targets in self._forward.items() if rule != name}
+        self._references = {rule: targets for rule, targets in self._references.items() if rule != name}
         self._change({name: Rule(name, listed(phrases, slot), slot=slot)}, self._active)
 
     def activate(self, *names: str) -> None:
         """Let these rules start a sentence."""
-        self._switch({*self._active, *map(self._known, names)})
+        self._set_active({*self._active, *map(self._known, names)})
 
     def deactivate(self, *names: str) -> None:
         """Stop these rules from starting a sentence. Other rules may still refer to them."""
-        self._switch(set(self._active) - set(map(self._known, names)))
+        self._set_active(set(self._active) - set(map(self._known, names)))
 
     def match(self, text: str) -> Match:
         """Try typed text, ignoring case and the punctuation around words. Needs no pronunciations."""
@@ -147,12 +149,12 @@ class Grammar:
         return name
 
     def _complete_rules(self) -> dict[str, Rule]:
-        for targets in self._forward.values():
+        for targets in self._references.values():
             for target in targets:
                 self._known(target)
         return self._rules
 
-    def _switch(self, active: set[str]) -> None:
+    def _set_active(self, active: set[str]) -> None:
         if active != set(self._active):
             self._change({}, tuple(name for name in self._rules if name in active))
 

@@ -1,4 +1,4 @@
-"""The rule tree that every format is read into. Nothing changes a tree once its grammar has loaded."""
+"""The syntax tree of rules that every format is read into. Nothing changes a tree once its grammar has loaded."""
 
 from __future__ import annotations
 
@@ -53,7 +53,7 @@ class Reference(Node):
 
 @dataclass(eq=False, slots=True)
 class Wildcard(Node):
-    """Any speech. The counts of words bind typed text only."""
+    """Any speech. The bounds on the number of words apply to typed text only."""
 
     least: int = 1
     most: int | None = None
@@ -122,7 +122,7 @@ class Semantics(NamedTuple):
 
 
 class Applied(NamedTuple):
-    """A rule that another rule referred to, and what it gave."""
+    """A matched rule reference, with the rule's value and text: what SISR calls a rule variable."""
 
     name: str
     value: Any
@@ -156,7 +156,9 @@ def phrase(text: str, line: int = 0) -> Node:
 
 def series(items: Iterable[Node]) -> Node:
     kept = tuple(item for item in items if item is not NULL)
-    return NULL if not kept else kept[0] if len(kept) == 1 else Series(kept)
+    if not kept:
+        return NULL
+    return kept[0] if len(kept) == 1 else Series(kept)
 
 
 def choice(options: Sequence[Node], weights: Sequence[float] | None = None) -> Node:
@@ -202,7 +204,8 @@ def references(root: Node) -> list[Reference]:
 
 
 def nesting(root: Node) -> int:
-    depth, level = 0, [root]
+    depth = 0
+    level = [root]
     while level := [child for node in level if not isinstance(node, Phrase) for child in children(node)]:
         depth += 1
     return depth

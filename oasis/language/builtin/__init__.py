@@ -33,13 +33,16 @@ def builtin_rules(address: str) -> Mapping[str, Rule]:
     rules: dict[str, Rule] = {}
     compute: Callable[..., Any]
     if name in ("number", "ordinal"):
-        body, compute = _number(name, parameters), numbers.value_of
+        body = _number(name, parameters)
+        compute = numbers.value_of
     elif name == "digits":
-        rules = digit_rules(address, *_lengths(parameters), _switch(parameters, "groups"))
-        body, compute = Reference(f"{address} 0"), values.digits
+        rules = digit_rules(address, *_lengths(parameters), _flag(parameters, "groups"))
+        body = Reference(f"{address} 0")
+        compute = values.digits
     else:
         rules = _from_file(name)
-        body, compute = Reference(f"builtin:{name} {name}"), getattr(values, name)
+        body = Reference(f"builtin:{name} {name}")
+        compute = getattr(values, name)
     return {address: Rule(name, Computed(body, name, compute), f"builtin:{name}"), **rules}
 
 
@@ -91,7 +94,7 @@ def _count(parameters: dict[str, str], key: str, least: int) -> int | None:
     return int(parameters[key])
 
 
-def _switch(parameters: dict[str, str], key: str) -> bool:
+def _flag(parameters: dict[str, str], key: str) -> bool:
     if parameters.get(key, "false") not in ("true", "false"):
         raise GrammarError(f"{key} must be true or false, not {parameters[key]!r}")
     return parameters.get(key) == "true"
@@ -99,15 +102,16 @@ def _switch(parameters: dict[str, str], key: str) -> bool:
 
 def _lengths(parameters: dict[str, str]) -> tuple[int, int | None]:
     length, least, most = (_count(parameters, key, 1) for key in ("length", "minlength", "maxlength"))
-    if not (least or 1) <= (length or least or 1) <= (most or LONGEST):
+    shortest = length or least or 1
+    if not (least or 1) <= shortest <= (most or LONGEST):
         raise GrammarError("length, minlength and maxlength contradict each other")
-    return length or least or 1, length or most
+    return shortest, length or most
 
 
 def _from_file(name: str) -> dict[str, Rule]:
     faults = Faults(strict=True)
     linked = link(bundled("grammars") / "builtin" / f"{name}.xml", faults, prefix=f"builtin:{name} ")
-    faults.settle()
+    faults.report()
     for rule in linked.rules.values():
         rule.source, rule.line = f"builtin:{name}", 0
     for _, (reference, _, address, _) in linked.builtins:

@@ -36,7 +36,8 @@ def _pieces(groups: bool) -> dict[int, tuple[Node, float]]:
         if groups and value:
             add(f"{value}00", 0.002, phrase(f"{CARDINALS[value]} hundred"))
             add(f"{value}000", 0.001, phrase(f"{CARDINALS[value]} thousand"))
-    for value in range(10, 100) if groups else ():
-        words = CARDINALS.get(value) or f"{CARDINALS[value - value % 10]} {CARDINALS[value % 10]}"
-        add(f"{value}", 0.002, phrase(words))
+    if groups:
+        for value in range(10, 100):
+            words = CARDINALS.get(value) or f"{CARDINALS[value - value % 10]} {CARDINALS[value % 10]}"
+            add(f"{value}", 0.002, phrase(words))
     return {length: (weighted(ways), sum(weight for _, weight in ways)) for length, ways in pieces.items() if ways}

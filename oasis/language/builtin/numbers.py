@@ -48,7 +48,9 @@ def ordinal(low: int, high: int) -> Node:
 
 
 def digit(low: int = 0, high: int = 9) -> Node:
-    words = [CARDINALS[value] for value in range(low, high + 1)] + ["oh"] * (low == 0 <= high)
+    words = [CARDINALS[value] for value in range(low, high + 1)]
+    if low == 0 and high >= 0:
+        words.append("oh")
     return weighted([(phrase(word), 0.5 if _VALUES[word] == 0 else 1) for word in words])
 
 
@@ -57,9 +59,12 @@ def value_of(words: list[str], slots: dict[str, Any]) -> int | float:
     total = group = 0
     for value in (_VALUES[word] for word in words[:point] if word in _VALUES):
         if value >= 1000:
-            total, group = total + group * value, 0
+            total += group * value
+            group = 0
+        elif value == 100:
+            group *= 100
         else:
-            group = group * 100 if value == 100 else group + value
+            group += value
     fraction = "".join(str(_VALUES[word]) for word in words[point + 1 :])
     amount = float(f"{total + group}.{fraction}") if fraction else total + group
     return -amount if words[0] in _SIGNS and amount else amount
@@ -74,8 +79,8 @@ def _joined(*items: Node) -> Node:
     return VOID if VOID in items else series(items)
 
 
-def _share(low: int, high: int) -> float:
-    """People say small numbers more often: each order of magnitude is about as likely as the next."""
+def _range_weight(low: int, high: int) -> float:
+    """A log-uniform prior. People say small numbers more often: each order of magnitude is about equally likely."""
     return log((high + 2) / (low + 1))
 
 
@@ -91,9 +96,8 @@ def _magnitude(low: Decimal, high: Decimal, decimals: int | None) -> Node:
         for start, end, above, below in spans:
             if start <= end:
                 whole = repeated(_whole(0, 0), 0, 1) if end == 0 else _whole(start, end)
-                fractions.append(
-                    (_joined(whole, phrase("point"), _fraction(above, below, decimals)), _share(start, end))
-                )
+                node = _joined(whole, phrase("point"), _fraction(above, below, decimals))
+                fractions.append((node, _range_weight(start, end)))
         options.append((weighted(fractions), 1.0))
     return weighted(options)
 
@@ -104,11 +108,13 @@ def _fraction(least: str, most: str | None, places: int | None) -> Node:
         return VOID
     if not least and not most:
         return repeated(digit(0, 9 if most is None else 0), 1, places)
-    low, high = int(least[:1] or 0), 9 if most is None else int(most[:1] or 0)
+    low = int(least[:1] or 0)
+    high = 9 if most is None else int(most[:1] or 0)
     options: Options = []
     for value in range(low, high + 1):
-        above, below = least[1:] if value == low else "", most[1:] if most is not None and value == high else None
-        more = _fraction(above, below, places and places - 1)
+        above = least[1:] if value == low else ""
+        below = most[1:] if most is not None and value == high else None
+        more = _fraction(above, below, None if places is None else places - 1)
         options.append((_joined(digit(value, value), weighted([(more, 1), (VOID if above else NULL, 1)])), 1))
     return weighted(options)
 
@@ -116,10 +122,10 @@ def _fraction(least: str, most: str | None, places: int | None) -> Node:
 @lru_cache(maxsize=256)
 def _whole(low: int, high: int, ordinal: bool = False) -> Node:
     options = _positive(max(low, 1), high, ordinal)
-    if low == 0 <= high:
-        options.append((phrase(_ORDINALS[0]) if ordinal else digit(0, 0), _share(0, 0)))
+    if low == 0 and high >= 0:
+        options.append((phrase(_ORDINALS[0]) if ordinal else digit(0, 0), _range_weight(0, 0)))
     if (start := max(low, 1100)) <= (end := min(high, 9999)):  # "twelve hundred"
-        options.append((_scaled(start, end, 100, ordinal), _share(start, end) / 4))
+        options.append((_scaled(start, end, 100, ordinal), _range_weight(start, end) / 4))
     return weighted(options)
 
 
@@ -128,7 +134,7 @@ def _positive(low: int, high: int, ordinal: bool) -> Options:
     for scale in (*_SCALES, 1):
         if (start := max(low, scale)) <= high:
             node = _small(start, high, ordinal) if scale == 1 else _scaled(start, high, scale, ordinal)
-            options.append((node, _share(start, high)))
+            options.append((node, _range_weight(start, high)))
         high = min(high, scale - 1)
     return options
 
@@ -149,18 +155,21 @@ def _scaled(low: int, high: int, scale: int, ordinal: bool) -> Node:
     options: Options = []
     for (first, last), (least, most) in _blocks(low, high, scale):
         count = weighted([*_positive(first, last, False), (phrase("a") if first == 1 else VOID, 0.1)])
-        endings: Options = [(phrase((_ORDINALS if ordinal else CARDINALS)[scale]) if least == 0 else VOID, 1)]
+        last_word = _ORDINALS[scale] if ordinal else CARDINALS[scale]
+        endings: Options = [(phrase(last_word) if least == 0 else VOID, 1)]
         small = weighted(_positive(max(least, 1), min(most, 99), ordinal))
         large = weighted(_positive(max(least, 100), most, ordinal))
         remainder = weighted([(_joined(repeated(phrase("and"), 0, 1), small), 1), (large, 3)])
         endings.append((_joined(phrase(CARDINALS[scale]), remainder), 2))
-        options.append((series([count, weighted(endings)]), _share(first * scale + least, last * scale + most)))
+        weight = _range_weight(first * scale + least, last * scale + most)
+        options.append((series([count, weighted(endings)]), weight))
     return weighted(options)
 
 
 def _blocks(low: int, high: int, scale: int) -> Iterator[tuple[tuple[int, int], tuple[int, int]]]:
     """Split a range into ranges of quotients, within each of which the remainders have one range."""
-    (first, least), (last, most) = divmod(low, scale), divmod(high, scale)
+    first, least = divmod(low, scale)
+    last, most = divmod(high, scale)
     if first == last:
         yield (first, last), (least, most)
         return

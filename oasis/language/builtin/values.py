@@ -29,7 +29,8 @@ def time(words: list[str], slots: Slots) -> str:
         hour = hour % 12 + (12 if half == "pm" else 0)
     elif hour == 1 and "to" in slots:
         hour = 13
-    hour, minute = divmod((hour * 60 + slots.get("minute", 0) - slots.get("to", 0)) % (24 * 60), 60)
+    minutes = hour * 60 + slots.get("minute", 0) - slots.get("to", 0)
+    hour, minute = divmod(minutes % (24 * 60), 60)
     return f"{hour:02}:{minute:02}"
 
 

@@ -1,1 +1,1 @@
-"""One reader for each grammar format. `linking.load` is the way in."""
+"""One reader for each grammar format. `linking.link` is the entry point."""

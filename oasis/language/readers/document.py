@@ -1,4 +1,4 @@
-"""What a reader makes of one file, before references are followed."""
+"""One parsed grammar file, before its references are resolved."""
 
 from dataclasses import dataclass, field
 from math import isfinite
@@ -45,7 +45,7 @@ class Document:
     format: Format | None = None  # None if the file could not be read
     rules: dict[str, Rule] = field(default_factory=dict)
     aliases: dict[str, str] = field(default_factory=dict)  # other names of rules: SAPI's ids
-    caseless: dict[str, str] = field(default_factory=dict)  # rules by their folded names, where case is free
+    caseless: dict[str, str] = field(default_factory=dict)  # rules by case-folded name, in formats that ignore case
     broken: set[str] = field(default_factory=set)  # rules whose definitions could not be parsed
     public: set[str] = field(default_factory=set)  # those that other files may refer to
     entries: dict[str, bool] = field(default_factory=dict)  # rules that may start a sentence, and whether they are on

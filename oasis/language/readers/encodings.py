@@ -1,4 +1,4 @@
-"""Decodes a grammar file with the help of what it says about itself."""
+"""Decodes a grammar file, using the encoding or the language that it declares."""
 
 import re
 
@@ -39,7 +39,7 @@ _CODE_PAGES = {
 
 
 def decoded(data: bytes, document: Document) -> str:
-    """UTF-8 and marked files are taken as they are: an editor that saves anew leaves the old declaration."""
+    """UTF-8 and files with a byte order mark ignore the declaration: an editor that re-encodes leaves the old one."""
     if b"\0" in data or data.decode(errors="ignore").encode() == data:
         return decode(data, document.source, GrammarError)
     if declared := _declared(data):
@@ -79,5 +79,5 @@ def _code_page(data: bytes) -> str | None:
 
 
 def _is_mostly_utf8(data: bytes) -> bool:
-    sound = data.decode(errors="ignore")
-    return sum(not character.isascii() for character in sound) > len(data) - len(sound.encode())
+    valid = data.decode(errors="ignore")
+    return sum(not character.isascii() for character in valid) > len(data) - len(valid.encode())

@@ -9,7 +9,7 @@ from oasis.language.readers.document import Document
 from oasis.language.readers.encodings import decoded
 
 _COMMENTS = re.compile(r"(?:\s+|//[^\n]*|/\*.*?\*/)*+", re.DOTALL)
-_OPENINGS = {
+_SIGNATURES = {
     r"#JSGF|grammar\s+[^\s;]+\s*;|(public\s*)?<[^<>\s]+>\s*=": "jsgf",
     r"#ABNF|(language|mode|root)\s[^;]*;|((public|private)\s*)?\$[^\s=]+\s*=": "srgs_abnf",
     r"<": "xml",
@@ -32,8 +32,8 @@ def read(document: Document) -> None:
         return document.error(1, "OpenFst's binary format is not supported; turn it into text with fstprint")
     text = decoded(data, document)
     start = _COMMENTS.match(text).end()  # type: ignore[union-attr]
-    for opening, reader in _OPENINGS.items():
-        if re.match(opening, text[start : start + 300], re.IGNORECASE):
+    for signature, reader in _SIGNATURES.items():
+        if re.match(signature, text[start : start + 300], re.IGNORECASE):
             return _reader(reader).read(text, document)
     cause = "not a grammar: expected SAPI XML, SRGS XML, '#ABNF 1.0;' or '#JSGF V1.0;'"
     document.error(text.count("\n", 0, start) + 1, cause if text.strip() else "the file is empty")

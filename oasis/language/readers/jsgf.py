@@ -114,7 +114,9 @@ class _Jsgf(Statements):
 
     def suffixed(self, children: list[Any]) -> Node:
         item, suffix = children
-        return series([item, self._tag(suffix)]) if suffix.type == "TAG" else repeated(item, int(suffix == "+"), None)
+        if suffix.type == "TAG":
+            return series([item, self._tag(suffix)])
+        return repeated(item, 1 if suffix == "+" else 0, None)
 
     def _tag(self, token: Token) -> Node:
         return Tag(re.sub(r"\\([\\{}])", r"\1", token[1:-1]), self.line(token))

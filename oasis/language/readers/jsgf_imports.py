@@ -23,11 +23,14 @@ class Imports:
         self._visible: dict[str, dict[Document, None]] = {}  # for each imported rule name, where it is defined
         self._incomplete = False
         for grammar, rule, line in document.imports:
-            if other := self._grammar(grammar, line):
-                for name in other.public if rule == "*" else [rule] * self._is_public(other, rule, line):
-                    self._visible.setdefault(name, {})[other] = None
-            else:
+            other = self._grammar(grammar, line)
+            if other is None:
                 self._incomplete = True
+            elif rule == "*":
+                for name in other.public:
+                    self._visible.setdefault(name, {})[other] = None
+            elif self._is_public(other, rule, line):
+                self._visible.setdefault(rule, {})[other] = None
 
     def find(self, name: str, line: int) -> tuple[Document, str] | None:
         """A rule that the grammar does not define under this name."""
@@ -36,11 +39,13 @@ class Imports:
             known = [full for full in self._grammars if full.rpartition(".")[2] == grammar]
             other = self._grammar(known[0] if len(known) == 1 else grammar, line)
             return (other, rule) if other and self._is_public(other, rule, line) else None
-        homes = list(self._visible.get(name, ()))
-        if len(homes) == 1:
-            return homes[0], name
-        if homes:
-            self._document.error(line, f"<{name}> is imported from {homes[0].name} and {homes[1].name}; say which")
+        definers = list(self._visible.get(name, ()))
+        if len(definers) == 1:
+            return definers[0], name
+        if definers:
+            self._document.error(
+                line, f"<{name}> is imported from {definers[0].name} and {definers[1].name}; say which"
+            )
         elif not (self._incomplete or any(each.rule == name for each in self._document.imports)):
             hint = suggestion(name, [*self._document.rules, *self._visible, *self._document.broken])
             self._document.error(line, f"there is no rule {name!r}{hint}")
@@ -64,7 +69,7 @@ class Imports:
         return self._grammars[name]
 
     def _files(self, name: str) -> Iterator[Path]:
-        """As Java would look for a class, and then any file in the same folder that declares the name."""
+        """Candidate files: where Java would look for a class, then any in the same folder that declares the name."""
         if not re.fullmatch(r"[\w$.-]{1,200}", name) or not all(parts := name.split(".")):
             return
         folder = self._document.path.parent

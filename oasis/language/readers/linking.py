@@ -45,7 +45,7 @@ class _Linker:
         except (OSError, ValueError) as error:
             raise GrammarError(f"{path}: {getattr(error, 'strerror', None) or error}") from error
         for document in self._documents:  # grows as other files are named
-            self._follow_links(document)
+            self._resolve_links(document)
             for name, rule in document.rules.items():
                 rule.shared = name in document.public or document is not main
         rules = {self._key(each, name): rule for each in self._documents for name, rule in each.rules.items()}
@@ -75,7 +75,7 @@ class _Linker:
             referrer.error(line, f"cannot read {str(path)!r}: {getattr(error, 'strerror', None) or error}")
         return None
 
-    def _follow_links(self, document: Document) -> None:
+    def _resolve_links(self, document: Document) -> None:
         imports = None
         if document.format == "JSGF":
             from oasis.language.readers.jsgf_imports import Imports
@@ -88,7 +88,7 @@ class _Linker:
                 self._builtins.append((document, link))
                 continue
             if link.address is not None:
-                found = self._elsewhere(document, link, link.address)
+                found = self._external_rule(document, link, link.address)
             elif imports is not None and link.rule not in document.rules:
                 found = imports.find(link.rule or "", link.reference.line)
             else:
@@ -96,7 +96,7 @@ class _Linker:
             if found:
                 link.reference.target = self._key(*found)
 
-    def _elsewhere(self, document: Document, link: Link, address: str) -> tuple[Document, str] | None:
+    def _external_rule(self, document: Document, link: Link, address: str) -> tuple[Document, str] | None:
         line = link.reference.line
         address, _, fragment = address.partition("#")
         path = _local_path(address, document)
@@ -121,8 +121,10 @@ class _Linker:
 
 
 def _rule_in(document: Document, name: str, referrer: Document, line: int) -> tuple[Document, str] | None:
-    if name in document.rules or name in document.aliases:
-        return document, name if name in document.rules else document.aliases[name]
+    if name in document.rules:
+        return document, name
+    if name in document.aliases:
+        return document, document.aliases[name]
     if name.casefold() in document.caseless:
         return document, document.caseless[name.casefold()]
     known = chain(document.rules, document.aliases, document.broken)
@@ -148,8 +150,10 @@ def _entries(document: Document) -> dict[str, bool]:
     if document.format and not entries and not document.broken:
         remedy = {"SAPI XML": 'give one TOPLEVEL="ACTIVE"', "JSGF": "make one public"}.get(document.format)
         cause = f"no rule can start a sentence; {remedy or 'name one as the root'}"
-        if document.rules or not document.faults.failed:
-            document.error(1, cause if document.rules else "the grammar has no rules")
+        if document.rules:
+            document.error(1, cause)
+        elif not document.faults.failed:
+            document.error(1, "the grammar has no rules")
     elif entries and not any(entries.values()):
         document.warn(1, "no rule is active, so nothing matches until one is activated")
     return {name: on for name, on in entries.items() if name in document.rules}

@@ -66,10 +66,10 @@ class _Reader:
 
     def read(self) -> None:
         document = self._document
-        sections = self._only(self._root, "DEFINE", "RULE")
+        sections = self._children(self._root, "DEFINE", "RULE")
         for section in sections:
             if _kind(section) == "DEFINE":
-                for element in self._only(section, "ID"):
+                for element in self._children(section, "ID"):
                     self._define(element)
         for section in sections:
             if _kind(section) == "RULE":
@@ -77,7 +77,7 @@ class _Reader:
         if len(document.entries) == 1:
             document.root = next(iter(document.entries))
 
-    def _only(self, parent: Element, *kinds: str) -> list[Element]:
+    def _children(self, parent: Element, *kinds: str) -> list[Element]:
         found = []
         for child, line in content(parent):
             if isinstance(child, str):
@@ -96,7 +96,7 @@ class _Reader:
             self._document.irregular(line_of(element), cause)
         return {name: value if name == "VALSTR" else value.strip() for name, value in attributes.items()}
 
-    def _switch(self, attributes: Attributes, name: str, line: int) -> bool:
+    def _flag(self, attributes: Attributes, name: str, line: int) -> bool:
         setting = attributes.get(name, "0").upper()
         if setting not in _ON | _OFF:
             allowed = "ACTIVE or INACTIVE" if name == "TOPLEVEL" else "TRUE or FALSE"
@@ -129,12 +129,13 @@ class _Reader:
         return self._names.get(_number(text), text)
 
     def _id_alias(self, text: str) -> str:
-        """The same for every way of writing one id."""
+        """An id's canonical form, which is the same for every way of writing it."""
         number = self._symbols.get(text, _number(text))
         return text if number is None else f"{number}"
 
     def _rule(self, element: Element) -> None:
-        document, attributes, line = self._document, self._attributes(element), line_of(element)
+        document = self._document
+        attributes, line = self._attributes(element), line_of(element)
         identifier = attributes.get("ID")
         name = attributes.get("NAME") or (identifier and self._id_name(identifier))
         if not name:
@@ -142,7 +143,7 @@ class _Reader:
         if attributes.get("INTERPRETER", "0").upper() not in _OFF:
             document.error(line, "INTERPRETER is not supported: it hands the rule to a COM object")
         self._slot = None
-        dynamic = self._switch(attributes, "DYNAMIC", line)
+        dynamic = self._flag(attributes, "DYNAMIC", line)
         items = self._items(element, 0)
         if not items and not dynamic:
             document.irregular(line, f"rule {name!r} is empty and not DYNAMIC, so it matches nothing")
@@ -153,8 +154,8 @@ class _Reader:
             document.aliases.setdefault(identifier, name)
             document.aliases.setdefault(self._id_alias(identifier), name)
         if "TOPLEVEL" in attributes:
-            document.entries[name] = self._switch(attributes, "TOPLEVEL", line)
-        if self._switch(attributes, "EXPORT", line) or "TOPLEVEL" in attributes:
+            document.entries[name] = self._flag(attributes, "TOPLEVEL", line)
+        if self._flag(attributes, "EXPORT", line) or "TOPLEVEL" in attributes:
             document.public.add(name)
 
     def _items(self, parent: Element, depth: int) -> list[Node]:
@@ -165,10 +166,11 @@ class _Reader:
         ]
 
     def _item(self, element: Element, depth: int, name: str | None = None, value: Value = None) -> tuple[Node, float]:
-        """An item and its weight. `name` and `value` are what the list around it hands down."""
-        document, kind, line = self._document, _kind(element), line_of(element)
+        """An item and its weight. `name` and `value` are inherited from the list around it."""
+        document = self._document
+        kind, line = _kind(element), line_of(element)
         if depth > limits.NESTING or kind not in _ITEMS:
-            document.error(line, _refusal(element))
+            document.error(line, _why_refused(element))
             return NULL, 1.0
         attributes = self._attributes(element)
         if attributes.get("PROPNAME") or attributes.get("PROPID"):
@@ -178,14 +180,15 @@ class _Reader:
         least, most = self._counts(kind, attributes, line)
         node: Node
         if kind == "L":
-            node, name, value = self._list(element, depth, name, value), None, None
+            node = self._list(element, depth, name, value)
+            name = value = None  # the options have inherited them
         elif kind == "RULEREF":
             node = self._reference(attributes, line)
         elif kind in ("P", "O"):
             node = self._shown(series(self._items(element, depth)), attributes, line)
         else:
-            node, most = Wildcard(max(least, 1), most), 1
-            least = min(least, 1)
+            node = Wildcard(max(least, 1), most)
+            least, most = min(least, 1), 1  # the wildcard counts its own words
         if kind not in ("P", "O", "L") and any(content(element)):
             document.error(line, f"<{kind}> must be empty")
         node = repeated(node, max(least, 1), most)
@@ -195,11 +198,17 @@ class _Reader:
         return repeated(node, min(least, 1), 1), weight
 
     def _counts(self, kind: str, attributes: Attributes, line: int) -> tuple[int, int | None]:
-        least = self._document.count(attributes["MIN"], line) if "MIN" in attributes else int(kind != "O")
+        least = 0 if kind == "O" else 1
+        if "MIN" in attributes:
+            least = self._document.count(attributes["MIN"], line)
         if "MAX" in attributes:
             most = None if attributes["MAX"].upper() == "INF" else self._document.count(attributes["MAX"], line)
+        elif kind == "WILDCARD":
+            most = None
+        elif kind == "DICTATION":
+            most = max(least, 1)
         else:
-            most = None if kind == "WILDCARD" else max(least, 1) if kind == "DICTATION" else 1
+            most = 1
         if most == 0:
             self._document.error(line, "MAX must be 1 or more")
         elif most is not None and least > most:
@@ -235,7 +244,8 @@ class _Reader:
             return node
         parts = list(walk(node))
         phrases = [part for part in parts if isinstance(part, Phrase)]
-        if len(phrases) == len(parts) - isinstance(node, Series):
+        contents = parts[1:] if isinstance(node, Series) else parts
+        if len(phrases) == len(contents):
             words = [each for part in phrases for each in part.words]
             spoken = " ".join(each.spoken or each.text for each in words)
             return word(shown or " ".join(each.text for each in words), spoken, phones, line)
@@ -251,13 +261,14 @@ def _kind(element: Element) -> str:
 
 def _number(text: str) -> int | float | None:
     try:
-        number = float(text) if re.fullmatch(r"[-+]?\d*\.\d*", text) else int(text, 16 if "x" in text.lower() else 10)
+        base = 16 if "x" in text.lower() else 10
+        number = float(text) if re.fullmatch(r"[-+]?\d*\.\d*", text) else int(text, base)
     except ValueError:
         return None
     return number if isinstance(number, int) or isfinite(number) else None
 
 
-def _refusal(element: Element) -> str:
+def _why_refused(element: Element) -> str:
     kind = _kind(element)
     if kind in _ITEMS:
         return f"elements are nested more than {limits.NESTING} deep"

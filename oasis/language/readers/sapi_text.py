@@ -32,8 +32,9 @@ class TextReader:
 
     def _explicit(self, fields: str, line: int) -> Node:
         """/display/lexical/pronunciation;"""
-        shown, spoken, phones = (" ".join(part.split()) for part in [*fields.split(self._delimiter, 2), "", ""][:3])
-        return word(shown, spoken, phones, line)
+        shown, _, rest = fields.partition(self._delimiter)
+        spoken, _, phones = rest.partition(self._delimiter)
+        return word(" ".join(shown.split()), " ".join(spoken.split()), " ".join(phones.split()), line)
 
 
 def word(shown: str, spoken: str, phones: str, line: int) -> Node:

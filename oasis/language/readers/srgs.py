@@ -81,16 +81,20 @@ class Srgs:
             document.error(line, f"{counts!r} is not a repeat; write 2, 0-3 or 1-")
             return item
         least = document.count(low, line)
-        most = document.count(high, line) if high else None if dash else least
+        most: int | None = least
+        if high:
+            most = document.count(high, line)
+        elif dash:
+            most = None
         if most is not None and most < least:
             document.error(line, f"the repeat {counts!r} ends before it starts")
             return item
-        chance = 0.5 if probability is None else document.weight(probability, line)
-        if chance > 1:
+        repeat_probability = 0.5 if probability is None else document.weight(probability, line)
+        if repeat_probability > 1:
             document.error(line, f"the repeat probability {probability} is over 1")
         if most != 0 and all(isinstance(each, Tag | Series) for each in walk(item)):
             return item  # any number of repeats of nothing but tags counts as one
-        return repeated(item, least, most, chance)
+        return repeated(item, least, most, repeat_probability)
 
     def finish(self, line: int) -> None:
         document = self._document
@@ -98,7 +102,8 @@ class Srgs:
             document.irregular(line, "a voice grammar must declare its language")
         if "root" in self._declared:
             root, root_line = self._declared["root"]
-            document.root, document.entries = root, {root: True}
+            document.root = root
+            document.entries = {root: True}
             if root not in document.rules and root not in document.broken:
                 document.error(root_line, f"there is no rule {root!r} to be the root{suggestion(root, document.rules)}")
         tags = [node for rule in document.rules.values() for node in walk(rule.body) if isinstance(node, Tag)]

@@ -36,7 +36,8 @@ class _Reader:
         self._namespace = root.tag.rpartition("}")[0]
 
     def read(self) -> None:
-        root, document, line = self._root, self._document, line_of(self._root)
+        root, document = self._root, self._document
+        line = line_of(root)
         if root.tag != f"{{{NAMESPACE}}}grammar":
             document.irregular(line, f'<grammar> should have xmlns="{NAMESPACE}"')
         if root.get("version") != "1.0":
@@ -59,7 +60,9 @@ class _Reader:
             else:
                 self._document.warn(line, f"<{name_of(element)}> belongs to another namespace and is ignored")
             return None
-        for attribute in element.attrib if name in _ATTRIBUTES else ():
+        if name not in _ATTRIBUTES:
+            return name
+        for attribute in element.attrib:
             if attribute not in _ATTRIBUTES[name] and not attribute.startswith("{"):
                 hint = self._document.faults.suggestion(attribute, _ATTRIBUTES[name])
                 self._document.irregular(line, f"<{name}> has no attribute {attribute!r}{hint}")

@@ -9,7 +9,7 @@ from lark import Lark, Token, Transformer, UnexpectedCharacters, UnexpectedInput
 from oasis.language.readers.document import Document
 from oasis.language.rules import Node, choice, phrase, repeated
 
-# What is opened and never closed runs to the end, so that no pattern scans the text twice.
+# An unclosed comment, tag or quotation matches to the end of the text, so that no pattern scans the text twice.
 COMMENT = r"//[^\n]*|/\*.*?(?:\*/|\Z)"
 
 COMMON = r"""
@@ -35,7 +35,7 @@ class Statements(Transformer[Token, Any]):
     """A subclass has a method for each rule of its syntax, which Lark calls as soon as that rule is parsed."""
 
     syntax: str
-    opaque: str  # matches what may hold a semicolon that ends nothing
+    opaque: str  # matches the tokens, such as tags and quotations, inside which a semicolon ends no statement
     definition: str  # finds the name in a rule's definition
     hints: dict[str, str]
 
@@ -69,7 +69,8 @@ class Statements(Transformer[Token, Any]):
             found = str(error.token)[:30]
         else:
             return "the file ends before this statement's ';'"
-        return f"unexpected {found!r}{({**_HINTS, **self.hints}).get(found, '')}"
+        hint = (_HINTS | self.hints).get(found, "")
+        return f"unexpected {found!r}{hint}"
 
     def line(self, token: Token) -> int:
         return self._lines_before + (token.line or 1)
@@ -88,7 +89,7 @@ class Statements(Transformer[Token, Any]):
 
 
 def without_header(text: str, header: re.Match[str] | None) -> str:
-    """The lines stay where they were."""
+    """Blank out the header, keeping the line numbers."""
     return text[: header.start()] + "\n" * header[0].count("\n") + text[header.end() :] if header else text
 
 

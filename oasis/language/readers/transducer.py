@@ -29,6 +29,8 @@ def _define(build: Callable[[], Machine], document: Document) -> None:
         machine = replace(build(), source=document.source)
     except GrammarError as error:
         return document.error(1, str(error))
-    document.format, document.name = "transducer", document.path.name.partition(".")[0]
+    document.format = "transducer"
+    document.name = document.path.name.partition(".")[0]
     document.define(_RULE, Forms(machine, 1), 1)
-    document.root, document.public = _RULE, {_RULE}
+    document.root = _RULE
+    document.public = {_RULE}

@@ -48,7 +48,7 @@ class Transducer:
 
         faults = Faults()
         bodies = [rule.body for rule in link(Path(path), faults).rules.values()]
-        faults.settle()
+        faults.report()
         if len(bodies) != 1 or not isinstance(bodies[0], Forms):
             raise GrammarError(f"{path}:1: this is a grammar, not a transducer")
         return cls._of(bodies[0].transducer)
