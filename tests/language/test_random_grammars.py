@@ -15,7 +15,10 @@ SENTENCES = [" ".join(words) for length in range(LONGEST + 1) for words in produ
 
 
 def random_node(random, depth, rules):
-    kind = random.choice(["word", "word", "null", *["rule"] * 3 * bool(rules), *["series", "choice", "repeat"] * depth])
+    kinds = ["word", "word", "null"]
+    if rules:
+        kinds += ["rule"] * 3
+    kind = random.choice(kinds + ["series", "choice", "repeat"] * depth)
     if kind in ("series", "choice"):
         parts = [random_node(random, depth - 1, rules) for _ in range(random.randint(2, 3))]
         return kind, parts if kind == "series" else [(random.randint(1, 3), part) for part in parts]
@@ -27,7 +30,7 @@ def random_node(random, depth, rules):
 
 
 def random_rules(seed):
-    """Every rule has a way out, so that no branch is dead."""
+    """Every rule has an option without references, so that every rule is productive."""
     random = Random(seed)
     names = ["top", "x", "y"][: random.randint(1, 3)]
     return {name: ("choice", [(2, random_node(random, 2, names)), (3, random_node(random, 1, []))]) for name in names}
@@ -157,7 +160,7 @@ def concatenated(left, right):
 @pytest.mark.parametrize("seed", range(int(os.environ.get("FUZZ_ROUNDS", 30))))
 def test_every_format_gives_the_language_and_probabilities_of_the_plain_grammar(load, monkeypatch, seed):
     if seed % 2:
-        monkeypatch.setattr("oasis.language.automaton.outline.LONG_LIST", 2)  # takes the way of long lists
+        monkeypatch.setattr("oasis.language.automaton.outline.LONG_LIST", 2)  # takes the code path of long lists
     rules = random_rules(seed)
     plain = productions(rules)
     language, probabilities = accepted_by_nltk(plain), summed_probabilities(plain)

@@ -1,4 +1,4 @@
-"""How written words are spoken."""
+"""Pronunciation: lexicons, text normalisation and grapheme-to-phoneme conversion (G2P)."""
 
 from oasis.language.pronunciation.lexicon import Lexicon
 from oasis.language.pronunciation.variants import Pronunciation, Variants

@@ -1,11 +1,11 @@
-"""What a lexicon does with the words that its own entries lack."""
+"""Fallbacks for the words that a lexicon's own entries lack."""
 
 from collections.abc import Sequence
 from itertools import groupby
 
 from oasis.errors import LexiconError
 from oasis.language.pronunciation.entries import Entries
-from oasis.language.pronunciation.spelling import fold, is_silent, tidy
+from oasis.language.pronunciation.spelling import fold, is_silent, normalised
 from oasis.language.pronunciation.variants import Variants, in_sequence
 
 
@@ -51,5 +51,5 @@ class Words(Base):
 
 
 def _words_in(token: str) -> list[str]:
-    runs = groupby(tidy(token), key=lambda character: character == "'" or not is_silent(character))
+    runs = groupby(normalised(token), key=lambda character: character == "'" or not is_silent(character))
     return [word for spoken, run in runs if spoken and (word := "".join(run).strip("'"))]

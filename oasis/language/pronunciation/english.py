@@ -1,4 +1,4 @@
-"""English: CMUdict for the words that it has, and a guess for the others."""
+"""English: CMUdict for the words that it has, and G2P for out-of-vocabulary (OOV) words."""
 
 from collections.abc import Mapping, Sequence
 from functools import cache
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 DICTIONARY_FILE = "cmudict.bin"
 GUESSER_FILE = "letter_to_sound.npz"
 
-_MOST_REMEMBERED = 50_000  # guesses; a server must not grow without end
+_MOST_CACHED = 50_000  # guesses; a server must not grow without end
 
 _VOWELS = frozenset({"AA", "AE", "AH", "AO", "AW", "AY", "EH", "ER", "EY", "IH", "IY", "OW", "OY", "UH", "UW"})
 _SIBILANTS = frozenset({"CH", "JH", "S", "SH", "Z", "ZH"})
@@ -42,22 +42,27 @@ class English(Base):
     def pronounce_all(self, tokens: Sequence[str], own: Entries) -> dict[str, Variants]:
         found = {token: _look_up(token.lower()) if _is_ordinary(token) else () for token in tokens}
         others = [token for token in tokens if not found[token]]
-        return found | self._read_out(others, own) if others else found
+        if others:
+            found |= self._verbalise(others, own)
+        return found
 
     def is_guessed(self, token: str, own: Entries) -> bool:
         return any(piece.guessed for piece in read_token(token, WordReader(own.get, _look_up)))
 
-    def _read_out(self, tokens: list[str], own: Entries) -> dict[str, Variants]:
+    def _verbalise(self, tokens: list[str], own: Entries) -> dict[str, Variants]:
         reader = WordReader(own.get, _look_up)
         pieces = {token: read_token(token, reader) for token in tokens}
         words = {word for parts in pieces.values() for part in parts for word in " ".join(part.phrases).split()}
-        sounds = {word: own.get(word) or _look_up(word) or self._guesses.get(word, ()) for word in words - {S_ENDING}}
-        guesses = _guess([word for word, variants in sounds.items() if not variants])
-        if len(self._guesses) > _MOST_REMEMBERED:
+        words.discard(S_ENDING)
+        pronunciations = {word: own.get(word) or _look_up(word) or self._guesses.get(word, ()) for word in words}
+        guesses = _guess([word for word, variants in pronunciations.items() if not variants])
+        if len(self._guesses) > _MOST_CACHED:
             self._guesses.clear()
         self._guesses |= guesses
-        sounds |= guesses
-        return {token: in_sequence([_say_piece(part, sounds) for part in parts]) for token, parts in pieces.items()}
+        pronunciations |= guesses
+        return {
+            token: in_sequence([_say_piece(part, pronunciations) for part in parts]) for token, parts in pieces.items()
+        }
 
 
 def _is_ordinary(token: str) -> bool:
@@ -65,32 +70,34 @@ def _is_ordinary(token: str) -> bool:
     return token.isalpha() and token[1:].islower()
 
 
-def _say_piece(piece: Piece, sounds: Mapping[str, Variants]) -> Variants:
-    return either([_say_phrase(phrase.split(), sounds) for phrase in piece.phrases])
+def _say_piece(piece: Piece, pronunciations: Mapping[str, Variants]) -> Variants:
+    return either([_say_phrase(phrase.split(), pronunciations) for phrase in piece.phrases])
 
 
-def _say_phrase(words: list[str], sounds: Mapping[str, Variants]) -> Variants:
+def _say_phrase(words: list[str], pronunciations: Mapping[str, Variants]) -> Variants:
     if not words:
         return ((),)
     if words[-1] == S_ENDING:
-        return tuple(map(_with_s_ending, _say_phrase(words[:-1], sounds)))
-    return in_sequence([sounds[word] for word in words])
+        return tuple(map(_with_s_ending, _say_phrase(words[:-1], pronunciations)))
+    return in_sequence([pronunciations[word] for word in words])
 
 
 def _with_s_ending(phones: Pronunciation) -> Pronunciation:
     if phones[-1] in _SIBILANTS:
         return *phones, "IH", "Z"
-    return *phones, "S" if phones[-1] in _VOICELESS else "Z"
+    if phones[-1] in _VOICELESS:
+        return *phones, "S"
+    return *phones, "Z"
 
 
 def _guess(words: list[str]) -> dict[str, Variants]:
     """A guess without a vowel cannot be said, so such a word is spelled instead."""
     guesses = _guesser().guess_all(words) if words else {}
-    return {
-        word: tuple(phones for phones in variants if not _VOWELS.isdisjoint(phones))
-        or in_sequence([_look_up(letter) for letter in spelled(word).split()])
-        for word, variants in guesses.items()
-    }
+    found = {}
+    for word, variants in guesses.items():
+        with_vowel = tuple(phones for phones in variants if not _VOWELS.isdisjoint(phones))
+        found[word] = with_vowel or in_sequence([_look_up(letter) for letter in spelled(word).split()])
+    return found
 
 
 def _look_up(word: str) -> Variants:

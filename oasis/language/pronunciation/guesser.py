@@ -1,8 +1,8 @@
-"""Letter-to-sound: a beam search under an n-gram model of graphones, for many words at once.
+"""Grapheme-to-phoneme conversion (G2P, letter-to-sound): a batched beam search under a joint n-gram of graphones.
 
 A graphone is one letter with the zero to two phones that it stands for. Words are read from their end,
-because an English ending decides the vowels before it. Scores are whole numbers, so sums are exact and
-a word's guess cannot depend on the words beside it.
+because an English ending decides the vowels before it. Scores are integers, so sums are exact and
+a word's guess cannot depend on the other words in its batch.
 """
 
 import zipfile
@@ -26,7 +26,8 @@ _BEAM_SIZE = 12
 _BEAM_WIDTH = 8 * STEPS_IN_NAT
 _RUNNER_UP_WIDTH = 1 * STEPS_IN_NAT
 _BATCH_SIZE = 256
-_ROOT, _ABSENT = 0, -1
+_ROOT = 0
+_ABSENT = -1
 _IMPOSSIBLE = -(2**30)
 
 
@@ -61,12 +62,12 @@ class GraphoneTrie:
 
 @dataclass(frozen=True)
 class _Beam:
-    """Partial readings of a batch of words, sorted by word and then best first."""
+    """The hypotheses for a batch of words, sorted by word and then best first."""
 
-    words: np.ndarray  # (n_readings,): indices into the batch
-    scores: np.ndarray  # (n_readings,)
-    histories: np.ndarray  # (n_readings, order): column k is the node of the last k graphones, or _ABSENT
-    paths: np.ndarray  # (n_readings, n_letters_read): graphones
+    words: np.ndarray  # (n_hypotheses,): indices into the batch
+    scores: np.ndarray  # (n_hypotheses,)
+    histories: np.ndarray  # (n_hypotheses, order): column k is the node of the last k graphones, or _ABSENT
+    paths: np.ndarray  # (n_hypotheses, n_letters_read): graphones
 
 
 class Guesser:
@@ -101,10 +102,10 @@ class Guesser:
             beam = self._extend(beam, column[beam.words])
         bounds = np.searchsorted(beam.words, np.arange(len(words) + 1))
         close = beam.scores >= beam.scores[bounds[beam.words]] - _RUNNER_UP_WIDTH
-        readings: list[list[Pronunciation]] = [[] for _ in words]
+        hypotheses: list[list[Pronunciation]] = [[] for _ in words]
         for word, path in zip(beam.words[close].tolist(), beam.paths[close, ::-1].tolist(), strict=True):
-            readings[word].append(tuple(phone for graphone in path for phone in self._phones[graphone]))
-        return [distinct(filter(None, found))[:2] for found in readings]
+            hypotheses[word].append(tuple(phone for graphone in path for phone in self._phones[graphone]))
+        return [distinct(filter(None, found))[:2] for found in hypotheses]
 
     def _start(self, n_words: int) -> _Beam:
         nothing_read = np.full((n_words, int(self._trie.order)), _ABSENT, dtype=np.int32)
@@ -113,7 +114,7 @@ class Guesser:
         return _Beam(np.arange(n_words), zeros, self._advance(nothing_read, zeros), np.empty((n_words, 0), np.int32))
 
     def _extend(self, beam: _Beam, letters: np.ndarray) -> _Beam:
-        """Read one more letter, shape (n_readings,), in every way, and keep each word's best readings."""
+        """Extend each hypothesis by every graphone of its next letter, and prune. `letters`: (n_hypotheses,)."""
         scores = beam.scores[:, None] + self._score_graphones(beam.histories, letters)
         best = np.full(beam.words[-1] + 1, _IMPOSSIBLE, dtype=np.int32)
         np.maximum.at(best, beam.words, scores.max(axis=1))
@@ -121,29 +122,30 @@ class Guesser:
         words, scores = beam.words[parents], scores[parents, choices]
 
         ranked = np.argsort(words * (_BEAM_WIDTH + 1) + best[words] - scores, kind="stable")
-        kept = ranked[np.arange(len(words)) - np.searchsorted(words, words) < _BEAM_SIZE]
+        rank_in_word = np.arange(len(words)) - np.searchsorted(words, words)
+        kept = ranked[rank_in_word < _BEAM_SIZE]
         parents = parents[kept]
         graphones = self._first_graphone_of_letter[letters[parents]] + choices[kept].astype(np.int32)
         histories = self._advance(beam.histories[parents], graphones)
         return _Beam(words[kept], scores[kept], histories, np.column_stack([beam.paths[parents], graphones]))
 
     def _score_graphones(self, histories: np.ndarray, letters: np.ndarray) -> np.ndarray:
-        """Score each graphone of each reading's next letter: shape (n_readings, most graphones of a letter)."""
+        """Score each graphone of each hypothesis's next letter: shape (n_hypotheses, most graphones of a letter)."""
         backoffs = np.where(histories == _ABSENT, 0, self._trie.backoff_costs[histories]).astype(np.int32)
         cost_to_reach = backoffs.sum(axis=1, keepdims=True, dtype=np.int32) - backoffs.cumsum(axis=1, dtype=np.int32)
 
-        readings, lengths = np.nonzero(histories != _ABSENT)
-        keys = histories[readings, lengths] * self._n_graphones
-        first_graphones = self._first_graphone_of_letter[letters[readings]]
+        hypotheses, lengths = np.nonzero(histories != _ABSENT)
+        keys = histories[hypotheses, lengths] * self._n_graphones
+        first_graphones = self._first_graphone_of_letter[letters[hypotheses]]
         starts = np.searchsorted(self._keys, keys + first_graphones)
-        counts = np.searchsorted(self._keys, keys + self._first_graphone_of_letter[letters[readings] + 1]) - starts
+        counts = np.searchsorted(self._keys, keys + self._first_graphone_of_letter[letters[hypotheses] + 1]) - starts
         nodes = np.arange(counts.sum()) + np.repeat(starts - counts.cumsum() + counts, counts)
 
         # The model is interpolated, so the longest history that knows a graphone also scores it best.
         width = self._most_graphones_of_letter
         scores = np.full(len(histories) * width, _IMPOSSIBLE, dtype=np.int32)
-        cells = np.repeat(readings * width - first_graphones, counts) + self._trie.last_graphones[nodes]
-        np.maximum.at(scores, cells, np.repeat(-cost_to_reach[readings, lengths], counts) - self._trie.costs[nodes])
+        cells = np.repeat(hypotheses * width - first_graphones, counts) + self._trie.last_graphones[nodes]
+        np.maximum.at(scores, cells, np.repeat(-cost_to_reach[hypotheses, lengths], counts) - self._trie.costs[nodes])
         return scores.reshape(-1, width)
 
     def _advance(self, histories: np.ndarray, graphones: np.ndarray) -> np.ndarray:

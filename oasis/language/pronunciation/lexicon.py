@@ -1,4 +1,4 @@
-"""The lexicon: a user's own entries, over a base that says the other words."""
+"""The lexicon: a user's own entries, over a base that pronounces the other words."""
 
 import json
 from collections.abc import Collection, Iterable, Mapping, Sequence

@@ -1,4 +1,4 @@
-"""Numbers as English speakers say them. Every function gives phrases, commonest first."""
+"""Verbalises numbers in English. Every function gives phrases, commonest first."""
 
 from oasis.language.pronunciation.variants import distinct
 

@@ -51,7 +51,8 @@ def _rows(path: Path) -> Iterator[_Row]:
     for number, line in enumerate(lines, start=1):
         if re.fullmatch(r'"?sep=.?"?', line):  # Excel's hint
             continue
-        cells = _cells(line, delimiter or "\t") if delimiter or "\t" in line.strip() else line.split(maxsplit=1)
+        is_table = delimiter or "\t" in line.strip()
+        cells = _cells(line, delimiter or "\t") if is_table else line.split(maxsplit=1)
         if any(cells):
             yield _Row(number, cells)
 
@@ -60,7 +61,8 @@ def _delimiter(lines: list[str], suffix: str) -> str | None:
     """The comma or semicolon that most lines have. One between digits, as in "1,000", does not count."""
     counts = {mark: sum(bool(re.match(rf"[^\t]*?(?<!\d(?=.\d)){mark}", line)) for line in lines) for mark in ";,"}
     mark = max(counts, key=counts.__getitem__)
-    return mark if counts[mark] > (0 if suffix.lower() == ".csv" else len(lines) / 2) else None
+    threshold = 0 if suffix.lower() == ".csv" else len(lines) / 2
+    return mark if counts[mark] > threshold else None
 
 
 def _cells(line: str, delimiter: str) -> list[str]:
@@ -72,7 +74,7 @@ def _cells(line: str, delimiter: str) -> list[str]:
 
 
 def _under_headings(rows: list[_Row]) -> list[_Row]:
-    """Where a row near the top names the columns, keep the two that matter, below it."""
+    """If there is a header row near the top, keep only the rows below it, and their word and phone columns."""
     for index, row in enumerate(rows[:5]):
         headings = [cell.lower() for cell in row.cells]
         columns = [
@@ -88,7 +90,9 @@ def _under_headings(rows: list[_Row]) -> list[_Row]:
 def _shows_probability(row: _Row) -> bool:
     """A bare 1 may be a phone, unless it has a column to itself."""
     rest = [cell for cell in row.cells[1:] if cell]
-    return bool(rest) and bool(_DECIMAL.fullmatch(rest[0].split()[0]) or (rest[0] == "1" and " " in rest[-1]))
+    if not rest:
+        return False
+    return bool(_DECIMAL.fullmatch(rest[0].split()[0])) or (rest[0] == "1" and " " in rest[-1])
 
 
 def _parse(row: _Row, weighted: bool, place: str) -> tuple[str, float, list[str]]:
@@ -104,4 +108,5 @@ def _parse(row: _Row, weighted: bool, place: str) -> tuple[str, float, list[str]
     phone_cells = [cell for cell in rest if cell and not (weighted and re.fullmatch(r"[\d.,eE+-]*\d", cell))]
     if len(phone_cells) > 1 and any(" " in cell for cell in phone_cells):
         raise LexiconError(f'{place}: too many columns; head the two that matter "word" and "phones"')
-    return _VARIANT_NUMBER.sub("", word), numbers[0] if numbers else 1.0, phones
+    probability = numbers[0] if numbers else 1.0
+    return _VARIANT_NUMBER.sub("", word), probability, phones

@@ -1,4 +1,4 @@
-"""What counts as the same word: case, Unicode forms and the punctuation around it."""
+"""Normalises a word's spelling for look-up: case, Unicode forms and the punctuation around it."""
 
 import unicodedata
 
@@ -9,7 +9,7 @@ _SPOKEN_PUNCTUATION = "#%&@§"
 _SILENT_SYMBOLS = "<>|~^"
 
 
-def tidy(token: str) -> str:
+def normalised(token: str) -> str:
     """Write apostrophes, hyphens and accents in one way, and drop marks that nobody says."""
     return unicodedata.normalize("NFC", token.translate(_LOOK_ALIKES))
 
@@ -27,7 +27,7 @@ def is_silent(character: str) -> bool:
     return character in _SILENT_SYMBOLS
 
 
-def peeled(token: str) -> tuple[str, ...]:
+def stripped_forms(token: str) -> tuple[str, ...]:
     """The token with less and less punctuation around it, so that `("Mr.",` finds `mr.` before `mr`."""
     if token.isalnum():
         return (token,)

@@ -1,4 +1,4 @@
-"""A written English token, cut into words, numbers and symbols, each with the ways to say it."""
+"""English text normalisation: splits a token into words, numbers and symbols, and verbalises each."""
 
 import re
 import unicodedata
@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from oasis.errors import LexiconError
 from oasis.language.pronunciation import numbers
 from oasis.language.pronunciation.numbers import Phrases
-from oasis.language.pronunciation.spelling import is_silent, peeled, tidy
+from oasis.language.pronunciation.spelling import is_silent, normalised, stripped_forms
 from oasis.language.pronunciation.words import S_ENDING, Piece, WordReader, plain, spelled
 
 _SYMBOLS: dict[str, Phrases] = {
@@ -42,7 +42,7 @@ _MEASURES = {
     **{"KB": "kilobyte", "kB": "kilobyte", "MB": "megabyte", "GB": "gigabyte", "TB": "terabyte"},
     **{"V": "volt", "W": "watt", "kW": "kilowatt"},
 }
-_UNCHANGING_MEASURES = {
+_UNINFLECTED_MEASURES = {
     **{"Hz": "hertz", "kHz": "kilo hertz", "MHz": "megahertz", "GHz": "giga hertz", "mph": "miles per hour"},
     **{"ft": "feet", "k": "thousand", "°C": "degrees celsius", "°F": "degrees fahrenheit"},
 }
@@ -57,7 +57,7 @@ _PIECE = rf"""(?x)
     | (?P<plural>    \d+ ) '?s (?!{_LETTER})
     | (?P<fraction>  (?<!/) (?P<numerator>[1-9]) / (?P<denominator>[2-9]|10|16) (?![\d/]) )
     | (?P<number>    (?: {_WHOLE} | (?<![\w.])(?=\.\d) ) (?:\.\d+)* )
-                     (?: (?P<measure>{"|".join(_MEASURES | _UNCHANGING_MEASURES)}) (?!\w) )?
+                     (?: (?P<measure>{"|".join(_MEASURES | _UNINFLECTED_MEASURES)}) (?!\w) )?
     | (?P<word>      {_LETTER}+ (?:'{_LETTER}+)* )
     | (?P<symbol>    [\s\S] )
 """
@@ -65,10 +65,10 @@ _PIECE = rf"""(?x)
 
 def read_token(token: str, words: WordReader) -> list[Piece]:
     """Give no pieces for mere punctuation, and raise LexiconError for what English cannot say."""
-    text = tidy(token)
+    text = normalised(token)
     if text in _KEYS:
         return [Piece(_KEYS[text])]
-    for form in peeled(text):
+    for form in stripped_forms(text):
         if words.knows(form):
             return words.read(form)
     pieces = []
@@ -104,10 +104,10 @@ def _read_match(match: re.Match[str], words: WordReader) -> list[Piece]:
         return words.read(match["word"]) if plain(match["word"]).strip("'") else []
     if match["number"] and words.knows(match[0]):
         return words.read(match[0])
-    return [Piece(phrases) for phrases in _say(match) if phrases]
+    return [Piece(phrases) for phrases in _verbalise(match) if phrases]
 
 
-def _say(match: re.Match[str]) -> Iterator[Phrases]:
+def _verbalise(match: re.Match[str]) -> Iterator[Phrases]:
     if match["clock"]:
         yield numbers.clock(int(match["hour"]), int(match["minute"]))
     elif match["money"]:
@@ -119,10 +119,13 @@ def _say(match: re.Match[str]) -> Iterator[Phrases]:
     elif match["fraction"]:
         above, below = match["numerator"], match["denominator"]
         as_written = (f"{numbers.amount(above)[0]} {joint} {numbers.amount(below)[0]}" for joint in ("", "slash"))
-        yield *(numbers.fraction(int(above), int(below)) if int(above) < int(below) else ()), *as_written
+        as_fraction = numbers.fraction(int(above), int(below)) if int(above) < int(below) else ()
+        yield *as_fraction, *as_written
     elif match["number"]:
-        yield from _number(match["number"], in_code=match[0] != match.string and any(map(str.isalpha, match.string)))
-        yield _measure(match["measure"], plural=match["number"] != "1") if match["measure"] else ()
+        in_code = match[0] != match.string and any(map(str.isalpha, match.string))
+        yield from _number(match["number"], in_code)
+        if match["measure"]:
+            yield _measure(match["measure"], plural=match["number"] != "1")
     elif match["symbol"]:
         yield _symbol(match["symbol"], match.string[: match.start()], match.string[match.end() :])
 
@@ -142,11 +145,12 @@ def _number_with_s(digits: str, possessive: bool) -> Phrases:
     if possessive or len(digits) > 3:
         return plurals
     count = numbers.amount(digits)[0]
-    return *plurals, f"{count} second" if digits == "1" else f"{count} seconds", f"{count} s"
+    duration = f"{count} second" if digits == "1" else f"{count} seconds"
+    return *plurals, duration, f"{count} s"
 
 
 def _measure(abbreviation: str, plural: bool) -> Phrases:
-    name = _UNCHANGING_MEASURES.get(abbreviation) or _MEASURES[abbreviation]
+    name = _UNINFLECTED_MEASURES.get(abbreviation) or _MEASURES[abbreviation]
     if abbreviation.startswith("°"):
         return name, f"degrees {spelled(abbreviation[1:])}", "degrees"
     plurals = (f"{name} {S_ENDING}",) if plural and abbreviation in _MEASURES else ()
@@ -169,7 +173,8 @@ def _money(currency: str, units: str, cents: str | None, magnitude: str | None) 
             yield (in_full,)
         else:
             yield numbers.amount(units)
-            yield f"{name} and {in_full}", change if int(cents) >= 10 else f"oh {change}", f"{name} {change}"
+            in_short = change if int(cents) >= 10 else f"oh {change}"
+            yield f"{name} and {in_full}", in_short, f"{name} {change}"
 
 
 def _symbol(symbol: str, before: str, after: str) -> Phrases:

@@ -18,8 +18,9 @@ def distinct(items: Iterable[Item]) -> tuple[Item, ...]:
 
 
 def either(readings: Iterable[Variants]) -> Variants:
-    """Any one of several readings. Each gets its first variant in before any gets its second."""
-    return distinct(phones for rank in zip_longest(*readings) for phones in rank if phones is not None)[:MOST_VARIANTS]
+    """The variants of several readings, round-robin: every first variant comes before any second one."""
+    round_robin = (phones for rank in zip_longest(*readings) for phones in rank if phones is not None)
+    return distinct(round_robin)[:MOST_VARIANTS]
 
 
 def in_sequence(parts: Sequence[Variants]) -> Variants:

@@ -20,7 +20,7 @@ _ROMAN = {"X" * (number // 10) + _ROMAN_UNITS[number % 10]: str(number) for numb
 
 
 class Piece(NamedTuple):
-    """The ways to say one stretch of a token. An empty phrase means that it may go unsaid."""
+    """The ways to say one part of a token. An empty phrase means that it may go unsaid."""
 
     phrases: Phrases
     guessed: bool = False
@@ -58,7 +58,7 @@ class WordReader:
         if re.fullmatch(r"([a-z]\.){2,}", entry):
             return spelled(word), entry
         if word.endswith(("é", "É")) and not any(phones[-1] == "EY" for phones in self._dictionary(entry)):
-            return _respelled(word), entry  # rosé is no rose
+            return _respelled(word), entry  # "rosé" is not said as "rose"
         return (*_roman(word), entry)
 
     def _acronym_plural(self, stem: str) -> Piece:
@@ -87,12 +87,17 @@ def _unknown(word: str) -> Phrases:
         return (as_letters,) if word.isupper() else (as_letters, as_word)
     if word.isupper() and len(word) <= 4:
         return as_letters, as_word
-    may_be_acronym = len(word) <= (6 if word.isupper() else 4 if word.islower() else 2)
-    return (as_word, as_letters) if may_be_acronym and word.isascii() else (as_word,)
+    if word.isupper():
+        longest_acronym = 6
+    elif word.islower():
+        longest_acronym = 4
+    else:
+        longest_acronym = 2
+    return (as_word, as_letters) if len(word) <= longest_acronym and word.isascii() else (as_word,)
 
 
 def _respelled(word: str) -> str:
-    """Keep in plain letters what some accents say about the sound."""
+    """Respell in plain letters, keeping the sound of some accents: "ñ" becomes "ny"."""
     if word.isascii():
         return word.lower()
     return plain(re.sub("ée?$", "ay", word.lower()).translate(str.maketrans({"ñ": "ny", "š": "sh", "č": "ch"})))

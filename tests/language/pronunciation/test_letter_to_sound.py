@@ -22,31 +22,31 @@ def guesser():
 
 
 @pytest.fixture(scope="module")
-def set_aside():
+def held_out():
     return split_words(PackedDictionary(ENGLISH / DICTIONARY_FILE))[1]
 
 
-def test_phone_error_on_words_set_aside(guesser, set_aside):
+def test_phone_error_on_held_out_words(guesser, held_out):
     errors, lengths = np.sum(
         [
-            min((edit_distance(guesses[0], phones), len(phones)) for phones in set_aside[word])
-            for word, guesses in guesser.guess_all(set_aside).items()
+            min((edit_distance(guesses[0], phones), len(phones)) for phones in held_out[word])
+            for word, guesses in guesser.guess_all(held_out).items()
         ],
         axis=0,
     )
     assert 0.05 < errors / lengths < 0.09  # much lower, and the model has seen these words
 
 
-def test_relatives_are_set_aside_together():
+def test_related_words_are_held_out_together():
     stems = ["".join(letters) + "k" for letters in product("bcdfg", "aou", "lmnr")]
     words = {stem + ending: () for stem in stems for ending in ("", "e", "ed", "ing", "er's")}
-    training, set_aside = split_words(words)
-    assert set_aside
-    assert {word[:4] for word in training}.isdisjoint(word[:4] for word in set_aside)
+    training, held_out = split_words(words)
+    assert held_out
+    assert {word[:4] for word in training}.isdisjoint(word[:4] for word in held_out)
 
 
-def test_a_guess_does_not_depend_on_its_batch(guesser, set_aside):
-    words = list(set_aside)[::10]
+def test_a_guess_does_not_depend_on_its_batch(guesser, held_out):
+    words = list(held_out)[::10]
     together = guesser.guess_all(words)
     assert all(guesser.guess_all([word])[word] == together[word] for word in words[::10])
 
