@@ -19,7 +19,7 @@ class Detours(NamedTuple):
     skipping: float  # paid for each word that the detour leaves out
 
 
-class _State(NamedTuple):
+class _Position(NamedTuple):
     following: int  # the index of the word that comes after this part
     part: str  # "start", "word", "pause" or "filler"
     inside: State = None
@@ -44,7 +44,7 @@ class Transcript(ListedLanguageModel):
         self._entries: dict[tuple[int, str], list[Extension]] = {}
 
     def start(self) -> State:
-        return _State(0, "start")
+        return _Position(0, "start")
 
     def final(self, state: Any) -> float:
         left = len(self._words) - state.following
@@ -58,31 +58,31 @@ class Transcript(ListedLanguageModel):
             listed += _shifted(self._next_parts(state), leaving)
         return listed
 
-    def _language(self, state: _State) -> LanguageModel:
+    def _language(self, state: _Position) -> LanguageModel:
         return self._words[state.following - 1] if state.part == "word" else self._pause
 
-    def _exit_score(self, state: _State) -> float:
+    def _exit_score(self, state: _Position) -> float:
         return self._language(state).final(state.inside) if state.part in ("word", "pause") else 0.0
 
-    def _skip_score(self, state: _State, count: int) -> float:
+    def _skip_score(self, state: _Position, count: int) -> float:
         assert self._detours is not None
         leaving = 0.0 if state.part == "filler" else self._detours.leaving
         return -count * self._detours.skipping - leaving
 
-    def _within(self, state: _State) -> list[Extension]:
+    def _within(self, state: _Position) -> list[Extension]:
         index = str(state.following - 1)
         return [
-            Extension(unit, log_probability, _State(state.following, state.part, inside), label and index, penalised)
+            Extension(unit, log_probability, _Position(state.following, state.part, inside), label and index, penalised)
             for unit, log_probability, inside, label, penalised, _ in extensions(self._language(state), state.inside)
         ]
 
     def _entering(self, following: int, part: str) -> list[Extension]:
         if (following, part) not in self._entries and following <= len(self._words):
-            start = self._language(_State(following, part)).start()
-            self._entries[following, part] = self._within(_State(following, part, start))
+            start = self._language(_Position(following, part)).start()
+            self._entries[following, part] = self._within(_Position(following, part, start))
         return self._entries.get((following, part), [])
 
-    def _next_parts(self, state: _State) -> list[Extension]:
+    def _next_parts(self, state: _Position) -> list[Extension]:
         at = state.following
         onward = self._entering(at + 1, "word") + ([] if state.part == "pause" else self._entering(at, "pause"))
         if self._detours is None:
@@ -91,7 +91,9 @@ class Transcript(ListedLanguageModel):
             onward += _shifted(self._entering(at + 2, "word"), self._skip_score(state, 1))
         counts = (0, *_JUMPS) if state.part == "filler" else (0,)
         return onward + [
-            Extension(self._detours.filler, self._skip_score(state, count), _State(at + count, "filler"), None, False)
+            Extension(
+                self._detours.filler, self._skip_score(state, count), _Position(at + count, "filler"), None, False
+            )
             for count in counts
             if at + count <= len(self._words)
         ]
