@@ -17,7 +17,7 @@ class Alternative:
     """One reading of an utterance."""
 
     text: str = ""
-    confidence: float = 0.0  # the chance that it is right
+    confidence: float = 0.0  # the probability that it is right
     rule: str | None = None
     slots: dict[str, Any] = field(default_factory=dict)
     tags: list[str] = field(default_factory=list)

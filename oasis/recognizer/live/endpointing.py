@@ -89,9 +89,8 @@ class Endpointer:
 
     def _deadline(self, current: _OpenUtterance) -> int:
         """When the utterance ends, unless more speech comes."""
-        silence = (
-            self._end_silence if self._speech_end - current.start < _LONG else min(self._end_silence, _BRIEF_SILENCE)
-        )
+        is_long = self._speech_end - current.start >= _LONG
+        silence = min(self._end_silence, _BRIEF_SILENCE) if is_long else self._end_silence
         return min(self._speech_end + silence, current.start + _LONGEST)
 
     def _run_vad(self, now: int, last: bool) -> Iterator[Result]:

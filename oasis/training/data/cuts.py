@@ -13,7 +13,7 @@ CONTINUED = -1  # the unit of a piece that goes on with the one before
 _CORPUS_BALANCE = 0.65  # a corpus is drawn by its speech to this power, so that small ones are heard
 _REPEAT_DAMPING = 0.25
 _TRIMMED_SHARE = 0.15
-_VOICE_BANDS = 22  # up to 2 kHz, which is what a level detector mostly hears
+_VOICE_BANDS = 22  # up to 2 kHz, which is what an energy detector mostly hears
 _ONE_STEP = 2.3  # frames
 _SHORTEST_LONE_WORD = 22  # frames; shorter words are unstressed and sound nothing like a command
 

@@ -40,9 +40,8 @@ def batches(examples: ExampleSampler, front_end: Encoder, rng: np.random.Generat
         grain = next(grain for longest, grain in _GRAINS if length < longest)
         n_frames = grain * max(2, round(length / grain))
         rendered = [examples.render(cut, n_frames, rng) for cut in groups[index]]
-        views = np.stack(
-            [_masked(front_end.begin_normalising().push(example.power, True), rng) for example in rendered]
-        )
+        normalised = [front_end.begin_normalising().push(example.power, True) for example in rendered]
+        views = np.stack([_masked(each, rng) for each in normalised])
         labels = [_on_grid(example) for example in rendered]
         yield Batch(views, [units for units, _ in labels], [bounds for _, bounds in labels])
 
