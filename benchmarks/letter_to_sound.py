@@ -57,12 +57,10 @@ def fresh_start_seconds(words: list[str]) -> float:
 
 
 def main() -> None:
-    training, set_held_out = split_words(PackedDictionary(ENGLISH / DICTIONARY_FILE))
+    training, held_out = split_words(PackedDictionary(ENGLISH / DICTIONARY_FILE))
     guesser = Guesser(GraphoneTrie.load(ENGLISH / GUESSER_FILE))
-    report_errors(set_held_out, guesser.guess_all(set_held_out))
-    print(
-        f"guessing in bulk: {1000 * seconds(lambda: guesser.guess_all(set_held_out)) / len(set_held_out):.2f} ms a word"
-    )
+    report_errors(held_out, guesser.guess_all(held_out))
+    print(f"guessing in bulk: {1000 * seconds(lambda: guesser.guess_all(held_out)) / len(held_out):.2f} ms a word")
 
     known = random.Random(0).sample(sorted(training), 100_000)
     names = [word.title() for word in known[:5000]] + [word.title() + "ova" for word in known[5000:10_000]]

@@ -21,7 +21,7 @@ class PlainDecoding:
         self._scores: dict[tuple[int, int], tuple[list[float], float]] = {}  # by span: g1, and the anti-phone score
         self._frames = self._longest = 0
         self._queue: list[tuple[tuple[float, ...], int, Hypothesis]] = []
-        self._arkept = itertools.count()
+        self._arrivals = itertools.count()
         self._stacks: defaultdict[int, Stack] = defaultdict(Stack)
         self._by_future: defaultdict[Hashable, list[Hypothesis]] = defaultdict(list)
         self._leader = Hypothesis(0, language.start(), 0.0)
@@ -116,4 +116,4 @@ class PlainDecoding:
         return self._by_future[hypothesis.time, hypothesis.state, self._search.g2.merge_key(hypothesis)]
 
     def _enqueue(self, hypothesis: Hypothesis) -> None:
-        heapq.heappush(self._queue, (self._search.selection.priority(hypothesis), next(self._arkept), hypothesis))
+        heapq.heappush(self._queue, (self._search.selection.priority(hypothesis), next(self._arrivals), hypothesis))

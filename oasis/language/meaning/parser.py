@@ -30,7 +30,7 @@ _TIE_BREAK = 1e-9
 
 class Parse(NamedTuple):
     node: Node
-    backpointers: Any  # the parses of the children, last first, as nested pairs (parse, trail)
+    backpointers: Any  # the parses of the children, last first, as nested pairs (parse, backpointers)
     words: tuple[str, ...] = ()  # of a leaf
 
 
