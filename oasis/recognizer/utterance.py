@@ -10,7 +10,6 @@ Tuning stops at the solutions, and calibration at the features. Both score a cli
 """
 
 from dataclasses import replace
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -43,6 +42,10 @@ class Utterance:
         self._free_decoding = None if task.best_only else task.free_loop.begin(task.free_search)
         self._tables: list[Table] | None = [] if task.retries else None
         self._seconds, self._is_silent, self._is_complete = 0.0, True, False
+        # Each is made on first use. Before Python 3.12, `cached_property` would make all threads share one lock.
+        self._acoustics: Acoustics | None = None
+        self._solutions: list[Solution] | None = None
+        self._free_solution: Solution | None = None
 
     @classmethod
     def of(cls, task: Task, scored: ScoredAudio) -> "Utterance":
@@ -53,6 +56,8 @@ class Utterance:
 
     def push(self, samples: np.ndarray, last: bool = False) -> None:
         """samples: float32 at `RATE`. Saying that they are the last saves `end` a pass through the front end."""
+        if self._acoustics is None:
+            self._acoustics = Acoustics(self._task.model)
         self._step(self._acoustics.push(samples, last), last)
 
     def partial(self) -> Result:
@@ -61,22 +66,25 @@ class Utterance:
         words = self._words(leader, [0.0] * len(leader.labels))
         return Result(" ".join(word.word for word in words), words=words, status="partial")
 
-    @cached_property
+    @property
     def solutions(self) -> list[Solution]:
         """The language's best sentences, best first, in the units or states that were scored. It ends the audio."""
-        self._flush()
-        solutions = self._decoding.end()
-        if not solutions and self._tables:
-            task = self._task
-            solutions = task.decoder.decode(Table.joined(self._tables), task.search_without_beam, self._wanted)
-        return solutions
+        if self._solutions is None:
+            self._flush()
+            self._solutions = self._decoding.end()
+            if not self._solutions and self._tables:
+                table, search = Table.joined(self._tables), self._task.search_without_beam
+                self._solutions = self._task.decoder.decode(table, search, self._wanted)
+        return self._solutions
 
-    @cached_property
+    @property
     def free_solution(self) -> Solution | None:
         """The free phone loop's best path. It too ends the audio."""
-        self._flush()
-        found = self._free_decoding.end() if self._free_decoding else []
-        return found[0] if found else None
+        if self._free_decoding is not None:
+            self._flush()
+            self._free_solution = next(iter(self._free_decoding.end()), None)
+            self._free_decoding = None
+        return self._free_solution
 
     def candidates(self, count: int) -> list[Candidate]:
         """The first `count` solutions with their confidence features. There are none if the best has no words."""
@@ -106,10 +114,6 @@ class Utterance:
     def alive(self) -> list[int]:
         """For each frame, how many of the language's hypotheses that end with it were kept."""
         return self._decoding.alive()
-
-    @cached_property
-    def _acoustics(self) -> Acoustics:
-        return Acoustics(self._task.model)
 
     def _step(self, scored: ScoredAudio, last: bool) -> None:
         self._seconds, self._is_silent, self._is_complete = scored.seconds, scored.is_silent, last

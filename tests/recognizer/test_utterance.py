@@ -1,5 +1,7 @@
 """Every caller takes the one path, so tuning and calibration see what recognition sees."""
 
+import threading
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
@@ -11,6 +13,7 @@ from oasis.recognizer import acoustics
 from oasis.recognizer.acoustics import score_audio
 from oasis.recognizer.task import Task
 from oasis.recognizer.utterance import Utterance
+from oasis.search.compiled.multi_stack import MultiStackDecoding
 from oasis.training import tune
 from oasis.training.tuning.calibration import simulated_trials
 from oasis.training.tuning.random_grammars import RandomGrammars
@@ -55,3 +58,17 @@ def test_a_step_added_to_the_path_reaches_every_caller(monkeypatch, tone_clips):
     push = acoustics.Acoustics.push
     monkeypatch.setattr(acoustics.Acoustics, "push", lambda self, samples, last: push(self, 0 * samples, last))
     assert heard_by_each() == [False] * 5
+
+
+def test_threads_end_their_searches_side_by_side(monkeypatch):
+    recognizer = oasis.Recognizer(oasis.Grammar.from_phrases(WORDS), model=tone_model(), threshold=0)
+    both_inside, end = threading.Barrier(2, timeout=30), MultiStackDecoding.end
+
+    def end_together(decoding):
+        both_inside.wait()
+        return end(decoding)
+
+    monkeypatch.setattr(MultiStackDecoding, "end", end_together)
+    with ThreadPoolExecutor(2) as threads:
+        results = threads.map(lambda word: recognizer.recognize(sounded(0.2, word, 0.2)[0], RATE), WORDS[:2])
+        assert [result.text for result in results] == WORDS[:2]
