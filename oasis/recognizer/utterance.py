@@ -34,23 +34,27 @@ class Candidate(NamedTuple):
 class Utterance:
     """Begin, push, end."""
 
-    def __init__(self, task: Task, origin: float = 0.0) -> None:
-        """origin: the time of the first sample, in seconds."""
+    def __init__(self, task: Task, origin: float = 0.0, free_solution: Solution | None = None) -> None:
+        """
+        origin: the time of the first sample, in seconds.
+        free_solution: that of the same audio and model, if it is known. It does not depend on the language.
+        """
         self._task, self._origin = task, origin
         self._wanted = 1 if task.best_only else max(task.nbest or 1, 2)  # the confidence needs the runner-up
         self._decoding = task.decoder.begin(task.search, self._wanted)
-        self._free_decoding = None if task.best_only else task.free_loop.begin(task.free_search)
+        needs_free_loop = free_solution is None and not task.best_only
+        self._free_decoding = task.free_loop.begin(task.free_search) if needs_free_loop else None
         self._tables: list[Table] | None = [] if task.retries else None
         self._seconds, self._is_silent, self._is_complete = 0.0, True, False
         # Each is made on first use. Before Python 3.12, `cached_property` would make all threads share one lock.
         self._acoustics: Acoustics | None = None
         self._solutions: list[Solution] | None = None
-        self._free_solution: Solution | None = None
+        self._free_solution = free_solution
 
     @classmethod
-    def of(cls, task: Task, scored: ScoredAudio) -> "Utterance":
+    def of(cls, task: Task, scored: ScoredAudio, free_solution: Solution | None = None) -> "Utterance":
         """A whole utterance that `score_audio` has scored already."""
-        utterance = cls(task)
+        utterance = cls(task, free_solution=free_solution)
         utterance._step(scored, last=True)
         return utterance
 

@@ -66,12 +66,14 @@ def simulated_trials(
     model = replace(model, lexicon=grammars.lexicon)
     free_loop = Task.of(model, Phones(ngram=False)).free_loop
     for speech in utterances:
-        scored = score_audio(model, speech.samples)
+        scored, free_solution = score_audio(model, speech.samples), None
         for shares in _SPEECH_TRIALS if speech.words else _NOISE_TRIALS:
             kind = draw_kind(shares, rng)
             task = Task.of(model, grammars.make(kind, speech.words, speech.corpus, rng), free_loop)
             weight = _OUT_OF_GRAMMAR_WEIGHT if kind in OUT_OF_GRAMMAR else 1.0
-            candidates = Utterance.of(task, scored).candidates(2 if kind in IN_GRAMMAR else 1)
+            utterance = Utterance.of(task, scored, free_solution)
+            free_solution = utterance.free_solution  # the first trial's serves the others
+            candidates = utterance.candidates(2 if kind in IN_GRAMMAR else 1)
             for rank, (solution, features) in enumerate(candidates):
                 yield Trial(kind, rank, features, speech.words, solution.labels, weight * _RUNNER_UP_WEIGHT**rank)
 
