@@ -1,6 +1,8 @@
 """A corpus's log-mel spectra and its samples, made once and kept on disk so that memory does not grow with it."""
 
+import hashlib
 from collections.abc import Callable, Sequence
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -70,12 +72,23 @@ class Waveforms(_Stored):
 
 
 def fingerprint(clip: Clip) -> tuple[object, ...]:
-    """What changes when a clip's audio does."""
+    """What changes when a clip's audio does. A copy has the same, so a run can go on in another place."""
     try:
         status = clip.audio.stat()
+        digest = _digest(clip.audio.resolve(), status.st_size, status.st_mtime_ns)
     except (OSError, ValueError):
         return (str(clip.audio),)
-    return str(clip.audio.resolve()), status.st_size, status.st_mtime_ns, clip.offset, clip.duration, clip.channel
+    return clip.audio.name, digest, clip.offset, clip.duration, clip.channel
+
+
+@cache
+def _digest(path: Path, size: int, modified: int) -> str:
+    """The size and the time tell the cache when to read the file again."""
+    digest = hashlib.sha256()
+    with path.open("rb") as file:
+        while block := file.read(1 << 20):
+            digest.update(block)
+    return digest.hexdigest()
 
 
 def _log_mel(samples: np.ndarray) -> np.ndarray:
