@@ -91,7 +91,6 @@ class _Outcome(NamedTuple):
 def _recognize_both_ways(recognizer: "Recognizer", clip: "Clip") -> _Outcome:
     from oasis.batch import recognize_clip
 
-    result = unrefused = recognize_clip(recognizer, clip)
-    if result.status == "no-match" and recognizer.threshold:
-        unrefused = recognize_clip(recognizer._without_rejection(), clip)
+    result = recognize_clip(recognizer, clip)
+    unrefused = recognizer._unrefused(result, lambda other: recognize_clip(other, clip))
     return _Outcome(result, unrefused, recognizer.threshold, recognizer.model.lexicon.language)

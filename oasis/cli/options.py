@@ -55,18 +55,25 @@ class ModelOptions:
 
     def load(self, fit: "Fitter | None" = None) -> "Model":
         """The model with every option applied. fit: for added sources that learn."""
+        return self.applied_to(self.stored(), fit)
+
+    def stored(self) -> "Model":
         from oasis.model import Model
         from oasis.model.catalogue.names import import_plugins
-        from oasis.model.variants import varied
 
         if self.threshold is not None and not 0 <= self.threshold <= 1:
             raise UsageError(f"--threshold must lie between 0 and 1, not {self.threshold}")
         for path in self.plugins or ():
             import_plugins(path)
+        return Model.load(self.model)
+
+    def applied_to(self, model: "Model", fit: "Fitter | None" = None) -> "Model":
+        from oasis.model.variants import varied
+
         lists = {name: getattr(self, name) or () for name in ("sources", "exponents", "pruning", "stopping")}
         singles = {name: getattr(self, name) for name in ("g2", "selection", "plain", "rescore", "language")}
         changes: dict[str, Any] = singles | lists
-        model = varied(Model.load(self.model), fit=fit, **changes)
+        model = varied(model, fit=fit, **changes)
         if self.boundaries is not None:
             from oasis.model.fusing import with_boundaries
 

@@ -40,20 +40,19 @@ class Hearing:
         background = background._replace(certain=background.certain | is_tone)
         if not (background.certain & (is_speech | is_tone)).any():
             return everything
-        table = silenced(table, background, model)
-        return cls(table, _free_path(task, table), levels, background, everything)
+        return everything.with_background(task, background)
 
-    def narrowed(self, task: Task) -> "Hearing | None":
-        """With a wider background, if that would take out more speech."""
+    def wider_background(self, task: Task) -> Background | None:
+        """For a second try, if it would take out more speech."""
         is_speech = speech_frames(self.free, task.model, self.table.end)
-        if (wider := wider_background_of(self.levels, is_speech, task.model.front_end.step)) is None:
-            return None
-        everything, background = (
-            self.everything or self,
-            wider._replace(certain=wider.certain | self.background.certain),
-        )
+        wider = wider_background_of(self.levels, is_speech, task.model.front_end.step)
+        return wider and wider._replace(certain=wider.certain | self.background.certain)
+
+    def with_background(self, task: Task, background: Background) -> "Hearing":
+        everything = self.everything or self
         table = silenced(everything.table, background, task.model)
-        return Hearing(table, _free_path(task, table), self.levels, background, everything)
+        free = next(iter(task.free_loop.decode(table, task.free_search)), None)
+        return Hearing(table, free, self.levels, background, everything)
 
     def with_table(self, task: Task, table: Table) -> "Hearing":
         """The same background under other exponents, for tuning."""
@@ -61,7 +60,3 @@ class Hearing:
             return replace(self, table=table)
         everything = replace(self.everything, table=table)
         return replace(self, table=silenced(table, self.background, task.model), everything=everything)
-
-
-def _free_path(task: Task, table: Table) -> Solution | None:
-    return next(iter(task.free_loop.decode(table, task.free_search)), None)

@@ -231,11 +231,13 @@ class Recognizer:
         # With rejection off the caller wants the nearest sentence, however far the beam has left it behind.
         return replace(task, threshold=self._threshold, nbest=self._nbest, retries=self._threshold == 0)
 
-    def _without_rejection(self) -> Recognizer:
-        """For measuring. It shares the states that are expanded."""
-        twin = copy.copy(self)
+    def _unrefused(self, result: Result, recognize: Callable[[Recognizer], Result]) -> Result:
+        """For measuring: what a result would be with rejection off. recognize: how it was got."""
+        if result.status != "no-match" or not self._threshold:
+            return result
+        twin = copy.copy(self)  # it shares the states that are expanded
         twin._threshold, twin._task = 0.0, replace(self._current_task(), threshold=0.0, retries=True)
-        return twin
+        return recognize(twin)
 
     def _current_task(self) -> Task:
         with self._lock:

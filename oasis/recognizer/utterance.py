@@ -62,6 +62,7 @@ class Utterance:
         self._decoding: Decoding | None = None  # the one that gave the solutions
         self._hearing: Hearing | None = None
         self._solutions: list[Solution] | None = None
+        self._judged: tuple[list[Solution], Candidate] | None = None  # the last whose confidence was asked
         self.rescoring: Rescoring | None = None  # once there are solutions, if a sentence source was asked
 
     @classmethod
@@ -137,6 +138,8 @@ class Utterance:
         """The first `count` solutions with their confidence features. There are none if the best has no words."""
         if not self.solutions or not self.solutions[0].labels:
             return []
+        if count == 1 and self._judged and self._judged[0] is self.solutions:
+            return [self._judged[1]]
         return candidates_of(self._task, self.solutions, count, self.free_solution, self.hearing)
 
     def end(self) -> Result:
@@ -180,9 +183,10 @@ class Utterance:
     def _after_a_second_try(self, hearing: Hearing, solutions: list[Solution]) -> list[Solution]:
         """Faint speech near the speaker may be the speaker's own. It is given up only if no sentence fits with it."""
         task, first_decoding = self._task, self._decoding
-        if task.best_only or not task.hears_foreground or (closer := hearing.narrowed(task)) is None:
+        if task.best_only or not task.hears_foreground or (wider := hearing.wider_background(task)) is None:
             return solutions
         if self._confidence(solutions, hearing) < _HOPELESS:
+            closer = hearing.with_background(task, wider)
             others = self._search(closer.table, task.search, self._wanted)
             if self._confidence(others, closer) >= _DOUBTFUL:
                 self._hearing = closer
@@ -193,8 +197,9 @@ class Utterance:
     def _confidence(self, solutions: list[Solution], hearing: Hearing) -> float:
         if not solutions or not solutions[0].labels:
             return 0.0
-        (best,) = candidates_of(self._task, solutions, 1, hearing.free, hearing)
-        return confidences(self._task.model.calibration, best.features)[0]
+        if self._judged is None or self._judged[0] is not solutions:
+            self._judged = solutions, candidates_of(self._task, solutions, 1, hearing.free, hearing)[0]
+        return confidences(self._task.model.calibration, self._judged[1].features)[0]
 
     def _sentence_sources(self, hearing: Hearing) -> dict[str, SentenceSource]:
         """Those to ask. One that costs much is spared where the first pass is sure."""

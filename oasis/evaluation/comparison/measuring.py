@@ -127,8 +127,7 @@ class _Meter:
         start = time.process_time()
         result = self._recognizer.recognize(samples, RATE)
         seconds, hypotheses = time.process_time() - start, sum(sum(each.alive()) for each in self._decoder.begun)
-        is_refused = result.status == "no-match" and self._recognizer.threshold
-        unrefused = self._recognizer._without_rejection().recognize(samples, RATE) if is_refused else result
+        unrefused = self._recognizer._unrefused(result, lambda other: other.recognize(samples, RATE))
         return Run(result, unrefused, seconds, hypotheses)
 
 

@@ -59,7 +59,7 @@ def word_lattice(lattice: StateLattice, beam: float, is_pause: Callable[[int], b
     for link_loss, g1, source, target, number, start, stop in links.tolist():
         unit, log_probability, label, penalised = lattice.arcs[number]
         segment = Segment(unit, start, stop, g1, log_probability, label, penalised)
-        gain = g1 + g2.language_exponent * log_probability - g2.insertion_penalty * penalised
+        gain = g1 + g2._language(segment)
         leaving: Iterable[tuple[_Key, _Token]] = tokens[source].items()
         if penalised or label is not None or is_pause(unit):
             fresh = restart(source, start)
