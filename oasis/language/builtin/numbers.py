@@ -6,19 +6,14 @@ from functools import lru_cache
 from math import ceil, floor, log
 from typing import Any
 
+from oasis.language.pronunciation.numbers import SMALL, TENS
 from oasis.language.rules import NULL, VOID, Node, choice, phrase, repeated, series
 
 LARGEST = 999_999_999
-
-
-def _table(text: str, first: int, step: int = 1) -> dict[int, str]:
-    return {first + step * index: word for index, word in enumerate(text.split())}
-
-
 CARDINALS = {
-    **_table("zero one two three four five six seven eight nine ten eleven twelve thirteen fourteen", 0),
-    **_table("fifteen sixteen seventeen eighteen nineteen", 15),
-    **_table("twenty thirty forty fifty sixty seventy eighty ninety hundred", 20, 10),
+    **dict(enumerate(SMALL)),
+    **dict(zip(range(20, 100, 10), TENS, strict=True)),
+    100: "hundred",
     1000: "thousand",
     1_000_000: "million",
 }

@@ -2,6 +2,7 @@
 
 from oasis.language.pronunciation.english import is_in_dictionary
 from oasis.language.pronunciation.lexicon import Lexicon
+from oasis.language.pronunciation.numbers import SMALL, TENS
 from oasis.language.pronunciation.variants import Pronunciation, Variants
 
 PAUSE = ""  # in a pronunciation: the speaker may pause here
@@ -14,10 +15,8 @@ WEAK_WORDS = frozenset(
 
 _NEGATING = ("un", "dis", "non")
 _PREFIXES = (*_NEGATING, "de", "in", "en", "im", "ex", "re", "mis")
-_ONES = "one two three four five six seven eight nine".split()
-_TEENS = "ten eleven twelve thirteen fourteen fifteen sixteen seventeen eighteen nineteen".split()
-_TENS = "twenty thirty forty fifty sixty seventy eighty ninety".split()
-_NUMBERS = (*_ONES, *_TEENS, *_TENS)
+_ONES, _TEENS = SMALL[1:10], SMALL[10:]
+_NUMBERS = (*_ONES, *_TEENS, *TENS)
 _SHORTEST_STEM = 3  # letters
 _OF_A_NEGATION = -3.0
 
@@ -39,8 +38,8 @@ def near_misses(word: str, is_first: bool, lexicon: Lexicon) -> dict[Pronunciati
 
 def _numbers_near(word: str) -> list[str]:
     """Those that a range may leave out: -teen and -ty for each other, and longer numbers that begin alike."""
-    phrases = [number for number in (*_TEENS, *_TENS) if number[:2] == word[:2]]
-    if word in _TENS:
+    phrases = [number for number in (*_TEENS, *TENS) if number[:2] == word[:2]]
+    if word in TENS:
         phrases += [f"{word} {one}" for one in _ONES]
     return [*phrases, f"{word} hundred", f"{word} thousand"]
 

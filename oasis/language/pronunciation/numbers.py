@@ -6,11 +6,11 @@ from oasis.language.pronunciation.variants import distinct
 
 Phrases = tuple[str, ...]
 
-_SMALL = (
+SMALL = (
     *("zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten", "eleven", "twelve"),
     *("thirteen", "fourteen", "fifteen", "sixteen", "seventeen", "eighteen", "nineteen"),
 )
-_TENS = ("twenty", "thirty", "forty", "fifty", "sixty", "seventy", "eighty", "ninety")
+TENS = ("twenty", "thirty", "forty", "fifty", "sixty", "seventy", "eighty", "ninety")
 _SCALES = {10**12: "trillion", 10**9: "billion", 10**6: "million", 1000: "thousand", 100: "hundred"}
 _MOST_DIGITS = 15
 _IRREGULAR_ORDINALS = {
@@ -48,7 +48,7 @@ def amount(written: str) -> Phrases:
 
 
 def one_by_one(digits: str) -> Phrases:
-    phrase = " ".join(_SMALL[int(digit)] for digit in digits)
+    phrase = " ".join(SMALL[int(digit)] for digit in digits)
     return distinct((phrase, phrase.replace("zero", "oh")))
 
 
@@ -95,9 +95,9 @@ def _cardinal(number: int, joint: str = "") -> str:
             head = f"{_cardinal(count, joint)} {name}"
             return f"{head} {joint if rest < 100 else ''}{_cardinal(rest, joint)}" if rest else head
     if number < 20:
-        return _SMALL[number]
+        return SMALL[number]
     tens, ones = divmod(number, 10)
-    return f"{_TENS[tens - 2]} {_SMALL[ones]}" if ones else _TENS[tens - 2]
+    return f"{TENS[tens - 2]} {SMALL[ones]}" if ones else TENS[tens - 2]
 
 
 def _in_pairs(digits: str) -> Phrases:
