@@ -11,7 +11,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oasis.alignment.score_cache import part_of, with_spans
 from oasis.language.transcript import Detours, Spellings, Transcript
 from oasis.model import Model
 from oasis.search import Beam, Decoder, LongestPerUnit, Product, Search, Segment, Solution, StackSize, Table
@@ -90,7 +89,8 @@ class ChunkAligner:
         """Without the spans on which every unit falls far short of the free loop. They are most of the work."""
         table = self._table
         shortfall = np.diff(self._free_so_far[table.spans])[:, 0] - table.g1[:, : self._filler].max(axis=1)
-        return with_spans(table, (shortfall < _SPAN_BEAM * second) | (np.diff(table.spans)[:, 0] == 1))
+        is_kept = (shortfall < _SPAN_BEAM * second) | (np.diff(table.spans)[:, 0] == 1)
+        return replace(table, spans=table.spans[is_kept], g1=table.g1[is_kept], anti_phone=table.anti_phone[is_kept])
 
     def _gaps(self, placed: dict[int, Placed], n_words: int) -> Iterator[tuple[int, int, int, int]]:
         """The words and the frames between each two words that were found."""
@@ -100,7 +100,7 @@ class ChunkAligner:
 
     def _forced(self, words: Sequence[Spellings], start: int, end: int) -> dict[int, Placed]:
         """Spread the words over the speech between two frames, however badly they fit."""
-        table = part_of(self._table, start, end)
+        table = self._table.cut(start, end)
         speech = np.diff(self._speech_so_far[start + table.spans])
         is_pause = [unit != self._filler and self._unit_of(unit) == 0 for unit in range(self._filler + 1)]
         pause_costs = np.where(is_pause, self._contrast * speech, 0.0)

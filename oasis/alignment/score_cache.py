@@ -1,6 +1,5 @@
 """Keeps a recording's scores for a second search, on disk if they are many."""
 
-from dataclasses import replace
 from typing import IO
 
 import numpy as np
@@ -30,14 +29,4 @@ class ScoreCache:
             self._held.append(Table(table_end, longest, *(np.load(self._file) for _ in range(3))))
             self._unread += 1
         self._held = [table for table in self._held if table.end > start]
-        return part_of(Table.joined(self._held), start, end)
-
-
-def part_of(table: Table, start: int, end: int) -> Table:
-    """The spans between two frames, counted from the first."""
-    inside = with_spans(table, (table.spans[:, 0] >= start) & (table.spans[:, 1] <= end))
-    return replace(inside, end=end - start, spans=inside.spans - start)
-
-
-def with_spans(table: Table, is_kept: np.ndarray) -> Table:
-    return replace(table, spans=table.spans[is_kept], g1=table.g1[is_kept], anti_phone=table.anti_phone[is_kept])
+        return Table.joined(self._held).cut(start, end)

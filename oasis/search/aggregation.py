@@ -44,6 +44,11 @@ class Product:
         return self.language_exponent * segment.log_probability - self.insertion_penalty * segment.penalised
 
 
+def weights_of(g2: Aggregation) -> Product:
+    """Any g2's language exponent and insertion penalty, as far as it has them."""
+    return Product(getattr(g2, "language_exponent", 1.0), getattr(g2, "insertion_penalty", 0.0))
+
+
 @dataclass(frozen=True)
 class SegmentMean(Product):
     """The product's root by the number of units, so that a string does not lose by having many. Pauses do not count."""

@@ -16,7 +16,8 @@ from oasis.recognizer.hearing import Hearing
 from oasis.recognizer.lattices.records import LANGUAGE, Lattice, LatticeArc
 from oasis.recognizer.task import Task
 from oasis.recognizer.utterance import Utterance
-from oasis.search import Product, Segment, Table
+from oasis.search import Segment, Table
+from oasis.search.aggregation import weights_of
 from oasis.search.lattice.paths import posteriors
 from oasis.search.lattice.words import WordLattice, word_lattice
 from oasis.search.records import Filler
@@ -107,8 +108,7 @@ def _start_of_word(segments: Sequence[Segment], is_pause: np.ndarray) -> int:
 
 class _SourceTotals:
     def __init__(self, task: Task, scores: SourceScores) -> None:
-        self._scores, self._exponents, g2 = scores, task.model.fusion.exponents, task.search.g2
-        self._product = Product(getattr(g2, "language_exponent", 1.0), getattr(g2, "insertion_penalty", 0.0))
+        self._scores, self._exponents, self._g2 = scores, task.model.fusion.exponents, weights_of(task.search.g2)
         self._rows = np.zeros((scores.end + 1, scores.longest + 1), np.int32)  # by end and duration
         self._rows[scores.spans[:, 1], scores.spans[:, 1] - scores.spans[:, 0]] = np.arange(len(scores.spans))
 
@@ -119,4 +119,4 @@ class _SourceTotals:
             name: self._exponents[name] * float(own[rows, units % own.shape[1]].sum())  # one column serves all units
             for name, own in self._scores.by_source.items()
         }
-        return totals | {LANGUAGE: sum(map(self._product._language, segments))}
+        return totals | {LANGUAGE: sum(map(self._g2._language, segments))}

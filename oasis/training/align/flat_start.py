@@ -9,7 +9,7 @@ from oasis._support.progress import progress
 from oasis.features.cepstra import cepstra, deltas
 from oasis.features.streaming import Windows
 from oasis.training.align.forced_alignment import TranscriptGraph
-from oasis.training.data.records import UnitAlignment
+from oasis.training.data.records import UnitAlignment, packed, unpacked
 from oasis.training.data.spectra import Spectra
 from oasis.training.data.transcripts import STATES, TranscribedClip
 from oasis.training.workspace import Arrays, Workspace
@@ -45,17 +45,13 @@ def find_boundaries(
         for utterance in part:
             scores = _network_scores(network, _features(spectra[utterance.clip]))
             found.append(TranscriptGraph(utterance, unit_index).align(scores)[0])
-        return {
-            "counts": np.array([len(alignment.units) for alignment in found]),
-            "segments": np.concatenate([np.stack([a.units, a.bounds[1:], a.words], axis=1) for a in found]),
-        }
+        return packed(found)
 
-    alignments = []
+    alignments: list[UnitAlignment] = []
     starts = range(0, len(utterances), _ALIGNED_AT_ONCE)
     for at in progress(starts, "Aligning", len(starts)):
         stored = workspace.once(f"alignments{at}", lambda: align(utterances[at : at + _ALIGNED_AT_ONCE]))  # noqa: B023
-        for rows in np.split(stored["segments"], np.cumsum(stored["counts"])[:-1]):
-            alignments.append(UnitAlignment(rows[:, 0], np.append(0, rows[:, 1]), rows[:, 2]))
+        alignments += filter(None, unpacked(**stored))
     return alignments
 
 

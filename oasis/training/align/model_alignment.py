@@ -15,7 +15,7 @@ from oasis.model import Model
 from oasis.recognizer.word_spans import words_in
 from oasis.search import Solution
 from oasis.search.topology import in_units
-from oasis.training.data.records import UnitAlignment
+from oasis.training.data.records import UnitAlignment, packed, unpacked
 from oasis.training.data.shards import Shards, in_shards
 from oasis.training.data.spectra import Spectra
 from oasis.training.data.transcripts import Pronunciations, TranscribedClip
@@ -35,25 +35,20 @@ def aligned_by(
     """model: one with an encoder. An utterance whose words do not fit its audio gets None."""
     assert isinstance(model.front_end, Encoder)
     weights = sha256(b"".join(array.tobytes() for array in model.front_end.arrays.values())).hexdigest()
-    shards, found = Shards("alignments", jobs), list[UnitAlignment | None]()
+    shards = Shards("alignments", jobs)
     for part in in_shards(utterances):
         work = [(clips[each.clip], each.pronunciations, spectra.length(each.clip)) for each in part]
         shards.add(workspace.given(weights, [each.clip for each in part]), partial(_align_all, model, work))
     shards.store("Aligning")
-    for index in range(len(shards)):
-        counts, segments = shards.read(index, "counts", "segments")
-        for rows in np.split(segments, np.cumsum(counts)[:-1]):
-            found.append(UnitAlignment(rows[:, 0], np.append(0, rows[:, 1]), rows[:, 2]) if len(rows) else None)
-    return found
+    return [each for index in range(len(shards)) for each in unpacked(*shards.read(index, "counts", "segments"))]
 
 
 def _align_all(model: Model, work: Sequence[_Job]) -> Arrays:
-    segments = []
+    found = []
     for clip, pronunciations, n_frames in work:
         path = best_path(model, clip.samples(RATE), pronunciations)
-        found = path and as_alignment(path, model, n_frames)
-        segments.append(np.stack([found.units, found.bounds[1:], found.words], 1) if found else np.empty((0, 3), int))
-    return {"counts": np.array([len(rows) for rows in segments]), "segments": np.concatenate(segments)}
+        found.append(as_alignment(path, model, n_frames) if path else None)
+    return packed(found)
 
 
 def best_path(model: Model, samples: np.ndarray, pronunciations: Sequence[Pronunciations]) -> Solution | None:

@@ -9,7 +9,7 @@ import numpy as np
 from oasis.corpus import Clip
 from oasis.language.pronunciation import Lexicon
 from oasis.training.data.spectra import Spectra
-from oasis.training.workspace import Workspace
+from oasis.training.workspace import Arrays, Workspace
 
 
 @dataclass(frozen=True)
@@ -61,6 +61,19 @@ class TrainingData:
         for at in clips:
             folders[self.clips[at].audio.parent].append(at)
         return list(folders.values())
+
+
+def packed(alignments: Sequence[UnitAlignment | None]) -> Arrays:
+    """For a workspace."""
+    rows = [np.stack([a.units, a.bounds[1:], a.words], axis=1) if a else np.empty((0, 3), int) for a in alignments]
+    return {"counts": np.array([len(each) for each in rows]), "segments": np.concatenate(rows)}
+
+
+def unpacked(counts: np.ndarray, segments: np.ndarray) -> list[UnitAlignment | None]:
+    return [
+        UnitAlignment(rows[:, 0], np.append(0, rows[:, 1]), rows[:, 2]) if len(rows) else None
+        for rows in np.split(segments, np.cumsum(counts)[:-1])
+    ]
 
 
 def on_grid(alignment: UnitAlignment, step: float, n_frames: int) -> tuple[np.ndarray, np.ndarray]:
