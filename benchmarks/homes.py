@@ -1,6 +1,7 @@
 """A home's grammar: agreement with hassil, errors on dev/home-*, matches in talk and sounds, and a large home.
 
 python benchmarks/homes.py [hassil] [errors] [idle] [large] [--model NAME] [--rescore NAME] [--languages en,de]
+    [--all-templates]
 """
 
 import argparse
@@ -20,7 +21,7 @@ from oasis.features.streaming import RATE
 from oasis.language.review.samples import _draw
 from oasis.language.rules import Reference
 from oasis.server.home.api import Home
-from oasis.server.home.sentences import grammar_of, sentences_for
+from oasis.server.home.sentences import Templates, grammar_of, sentences_for
 
 _HERE = "<the speaker's area>"
 
@@ -28,8 +29,8 @@ _HERE = "<the speaker's area>"
 class Truth:
     """hassil's reading of a text, ranked as Home Assistant ranks."""
 
-    def __init__(self, of: Home) -> None:
-        self._intents = hassil.Intents.from_dict(json.loads(json.dumps(sentences_for(of))))
+    def __init__(self, templates: Templates) -> None:
+        self._intents = hassil.Intents.from_dict(json.loads(json.dumps(templates)))
 
     def __call__(self, text: str) -> tuple[str, dict[str, Any]] | None:
         found = hassil.recognize_best(text, self._intents, intent_context={"area": _HERE}, best_slot_name="name")
@@ -40,7 +41,8 @@ class Truth:
 
 def agreement(options: argparse.Namespace) -> None:
     for language in options.languages:
-        grammar, truth, random = grammar_of(sentences_for(home(language))), Truth(home(language)), Random(0)
+        templates = sentences_for(home(language), all_templates=options.all_templates)
+        grammar, truth, random = grammar_of(templates), Truth(templates), Random(0)
         texts = [" ".join(_draw(grammar._rules, Reference(random.choice(grammar.active)), random)) for _ in range(1000)]
         matches = {text: grammar.match(text) for text in texts}
         wrong = [text for text, match in matches.items() if (match.rule, match.slots) != truth(text)]
@@ -50,21 +52,25 @@ def agreement(options: argparse.Namespace) -> None:
 
 
 def recognizer_for(of: Home, options: argparse.Namespace) -> oasis.Recognizer:
-    grammar = grammar_of(sentences_for(of))
+    grammar = grammar_of(sentences_for(of, all_templates=options.all_templates))
     return oasis.Recognizer(grammar, model=options.model, rescore=options.rescore, language=of.language)
 
 
 def errors(options: argparse.Namespace) -> None:
-    print_row("Language", "Covered", "Right", "Refused", "Wrong", "Not covered, yet matched")
+    print_row("Language", "Covered", "Right", "Refused", "Wrong", "Not covered, yet matched", "Seconds a clip")
     for language in options.languages:
-        recognizer, truth = recognizer_for(home(language), options), Truth(home(language))
-        pairs = [(truth(clip.text), recognizer.recognize(clip.audio)) for clip in clips(f"home-{language}")]
+        recognizer, spoken = recognizer_for(home(language), options), clips(f"home-{language}")
+        truth, start = Truth(sentences_for(home(language), all_templates=options.all_templates)), time.process_time()
+        results = [recognizer.recognize(clip.audio) for clip in spoken]
+        seconds = (time.process_time() - start) / len(results)
+        pairs = [(truth(clip.text), result) for clip, result in zip(spoken, results, strict=True)]
         covered = [(meant, result) for meant, result in pairs if meant]
         right = sum((result.rule, result.slots) == meant for meant, result in covered)
         refused = sum(result.status != "match" for _, result in covered)
         others = sum(result.status == "match" for meant, result in pairs if not meant)
         shares = f"{100 * right / len(covered):.1f}%", refused, len(covered) - right - refused
-        print_row(language, f"{len(covered)} of {len(pairs)}", *shares, f"{others} of {len(pairs) - len(covered)}")
+        unmeant = f"{others} of {len(pairs) - len(covered)}"
+        print_row(language, f"{len(covered)} of {len(pairs)}", *shares, unmeant, f"{seconds:.2f}")
 
 
 def idle(options: argparse.Namespace) -> None:
@@ -93,6 +99,7 @@ def main() -> None:
     parser.add_argument("parts", nargs="*", default=list(parts))
     parser.add_argument("--model", default="en")
     parser.add_argument("--rescore")
+    parser.add_argument("--all-templates", action="store_true")
     parser.add_argument("--languages", type=lambda text: text.split(","), default=LANGUAGES)
     options = parser.parse_args()
     logging.getLogger("oasis").setLevel(logging.ERROR)

@@ -5,6 +5,7 @@ import logging
 import threading
 import uuid
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from typing import Any, TypeVar
 
 from oasis._support.progress import progress
@@ -49,9 +50,10 @@ def in_order(
 def recognize_clip(recognizer: Recognizer, clip: Clip) -> Result:
     """A recording that cannot be read gives an error result, so that the batch goes on."""
     try:
-        return recognizer.recognize(clip.audio, offset=clip.offset, duration=clip.duration, channel=clip.channel)
+        result = recognizer.recognize(clip.audio, offset=clip.offset, duration=clip.duration, channel=clip.channel)
     except AudioError as error:
         return Result(status="error", audio=str(clip.audio), error=str(error))
+    return replace(result, error=f"{clip.audio}: {result.error}") if result.error else result
 
 
 def _in_processes(jobs: int, work: Callable[[_Item], _Outcome], items: Sequence[_Item]) -> Iterator[_Outcome]:

@@ -41,6 +41,8 @@ def check(
             faults = strategy_faults(host, role, part, made_up_sounds() if samples is None else samples)
         for fault in faults:
             print(printable(f"{call}: {fault}"), file=sys.stderr)
+        if hasattr(part, "score_sentences") and any(fault.startswith("scores") for fault in faults):
+            print(printable(f"It was tried on the grammar {grammar}; -g names another."), file=sys.stderr)
         if not faults:
             print(printable(f"{call}: no faults found"))
         is_sound &= not faults

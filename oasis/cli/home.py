@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 _TOKEN = "HASS_TOKEN"
 
 
-def _option(*flags: str, metavar: str, help: str) -> Any:
+def _option(*flags: str, metavar: str | None, help: str) -> Any:
     return Option(*flags, metavar=metavar, help=help, section="Home Assistant")
 
 
@@ -31,6 +31,9 @@ class HomeOptions:
     custom_sentences_dir: Annotated[
         list[Path] | None, _option(metavar="DIR", help="Your templates, in a folder for each language.")
     ] = None
+    all_templates: Annotated[
+        bool, _option(metavar=None, help="Hear every wording that Home Assistant knows. It is slower.")
+    ] = False
 
     def follower(self, language: str | None) -> "Follower":
         if self.url is None:
@@ -40,10 +43,8 @@ class HomeOptions:
         from oasis.server.home.api import Address
         from oasis.server.home.following import Follower
 
-        for folder in self.custom_sentences_dir or ():
-            if not folder.is_dir():
-                logging.getLogger(__name__).warning("%s: there is no such folder yet", folder)
-        return Follower(Address.of(self.url, self._token()), language, self.custom_sentences_dir or ())
+        address = Address.of(self.url, self._token())
+        return Follower(address, language, self.custom_sentences_dir or (), self.all_templates)
 
     def _token(self) -> str:
         token = self.hass_token or os.environ.get(_TOKEN, "")
@@ -69,7 +70,6 @@ class UnusedOptions:
     retrain_seconds: _Unused = None
     volume_multiplier: _Unused = None
     log_format: _Unused = None
-    debug: _UnusedFlag = False
 
     def note(self) -> None:
         if given := [f"--{name.replace('_', '-')}" for name, value in vars(self).items() if value]:

@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     from oasis import Grammar, Model, Phones, Recognizer
     from oasis.model.variants import Fitter
 
+_MOST_GUESSES = 8  # that are shown
+
 Inputs = Annotated[list[Path], Argument(metavar="AUDIO|FOLDER|MANIFEST...")]
 Corpora = Annotated[list[Path], Argument(metavar="MANIFEST|FOLDER...")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object a line.")]
@@ -149,8 +151,12 @@ class RecognizerMaker:
 
             if warning := wake_word_warning(phrase, recognizer.model):
                 logging.getLogger(__name__).warning("%s", warning)
-        for word, phones in recognizer.guessed.items():
+        guessed = list(recognizer.guessed.items())
+        for word, phones in guessed[:_MOST_GUESSES]:
             logging.getLogger(__name__).info("Guessed how to say %s: %s", word, " ".join(phones))
+        if rest := guessed[_MOST_GUESSES:]:
+            advice = "oasis grammar check --all lists them. If they are not English, give --language"
+            logging.getLogger(__name__).info("Guessed %d more words; %s.", len(rest), advice)
         if self.speakers:
             from oasis.evaluation.speakers import warn_of_trained_speakers
 

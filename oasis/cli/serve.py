@@ -26,6 +26,7 @@ def serve(
     max_clients: Annotated[int, Option(min=1, metavar="N", help="Connections at a time.")] = 64,
     max_seconds: Annotated[float, Option(min=1, max=3600, metavar="SECONDS", help="The longest utterance.")] = 30,
     timeout: Annotated[float, Option(min=0.1, metavar="SECONDS", help="To complete each utterance.")] = 60,
+    debug: Annotated[bool, Option("--debug", help="Log each result, and the nearest sentence to a refusal.")] = False,
 ) -> None:
     """Be a speech-to-text or wake-word service for Home Assistant, by Wyoming. Edits to the grammar take effect."""
     if not find_spec("wyoming"):
@@ -36,6 +37,9 @@ def serve(
     from oasis.server.service import Limits, Service
 
     unused.note()
+    if debug:
+        logging.getLogger("oasis.server").setLevel(logging.DEBUG)
+    nbest = 1 if debug else None
     host, port = (host, port) if uri is None else _host_and_port(uri)
     told, model = model.language, _pronounceable(model)
     recognizers = woken = None
@@ -44,10 +48,11 @@ def serve(
         if language.grammar is not None or language.phones:
             raise UsageError("--home-assistant makes the grammar; add sentences with --custom-sentences-dir, not -g")
         follower = home.follower(told)
-        recognizers = Reloading(lambda: _for_home(follower.grammar(), language, model), watched)
+        recognizers = Reloading(lambda: _for_home(follower.grammar(), language, model, nbest), watched)
+        logging.getLogger(__name__).info("%s", follower.summary)
         follower.start(recognizers.refresh)
     elif language != LanguageOptions() or not waking.wake:
-        recognizers = Reloading(RecognizerMaker(language, model), watched)
+        recognizers = Reloading(RecognizerMaker(language, model, nbest), watched)
     if waking != WakeOptions():
         woken = RecognizerMaker(LanguageOptions() if waking.wake else language, model, waking=waking)()
     heard = recognizers.current() if recognizers else woken
@@ -58,9 +63,9 @@ def serve(
         asyncio.run(service.run(host, port))
 
 
-def _for_home(grammar: "Grammar", language: LanguageOptions, model: ModelOptions) -> "Recognizer":
+def _for_home(grammar: "Grammar", language: LanguageOptions, model: ModelOptions, nbest: int | None) -> "Recognizer":
     """The home's language counts as asked for, so a missing espeak-ng is an error."""
-    return RecognizerMaker(language, replace(model, language=grammar.language))(grammar)
+    return RecognizerMaker(language, replace(model, language=grammar.language), nbest)(grammar)
 
 
 def _host_and_port(uri: str) -> tuple[str, int]:

@@ -21,6 +21,7 @@ def tune(
     from oasis.corpus import read_corpus
     from oasis.evaluation.speakers import warn_of_trained_speakers
     from oasis.language.declared import declared_language
+    from oasis.model.catalogue.storage import stored
     from oasis.model.files import check_destination
     from oasis.model.variants import with_language
     from oasis.training.card import with_tuning
@@ -30,12 +31,14 @@ def tune(
     if output is not None:
         check_destination(output)
     clips = [clip for corpus in corpora for clip in read_corpus(corpus)]
-    task, stored = language.load(), model.stored()
-    loaded = model.applied_to(stored, partial(fit_source, clips=clips))
+    task, original = language.load(), model.stored()
+    loaded = model.applied_to(original, partial(fit_source, clips=clips))
     if model.language is None and (declared := declared_language(task, loaded.lexicon)):
         loaded = with_language(loaded, declared)
+    if output is not None:  # a part that cannot be saved is refused now, not in an hour
+        stored({**loaded.fusion.sources, **loaded.sentence_fusion.sources, "search": loaded.search}, {}, str(output))
     warn_of_trained_speakers(loaded, {clip.speaker for clip in clips}, model.model)
-    added = [name for name, exponent in loaded.exponents.items() if exponent and not stored.exponents.get(name)]
+    added = [name for name, exponent in loaded.exponents.items() if exponent and not original.exponents.get(name)]
     tuned, before, after = exponents.tune(
         loaded, clips, task, tries, seed, fillers=language.filler_list, new_sources=added
     )

@@ -53,11 +53,12 @@ def explain(recognizer: Recognizer, samples: np.ndarray) -> Explanation:
     solutions = utterance.solutions  # here a sentence source's fault is raised, since there is no other utterance
     sounds = [[each.unit for each in in_units(one, task.model.topology).segments if each.unit] for one in solutions]
     rivals = [other for other, sound in zip(solutions, sounds, strict=True) if sound != sounds[0]]
-    solutions = [*solutions[:1], *(rivals or solutions[1:])[:1]]  # a homophone would show no difference
+    rescoring = utterance.rescoring if utterance.rescoring and utterance.rescoring.by_source else None
+    # Only a sentence source can tell a homophone from the best.
+    solutions = [*solutions[:1], *(rivals if rivals and not rescoring else solutions[1:])[:1]]
     (scores,) = scored.blocks
     searched = as_searched(scores, utterance.hearing, task.model.fusion)
     table, scores, is_background = searched
-    rescoring = utterance.rescoring if utterance.rescoring and utterance.rescoring.by_source else None
     if len(solutions) < 2 and not rescoring:  # the beam drops a runner-up that is far behind, but the picture needs one
         known = [solution.labels for solution in solutions]
         wider = task.decoder.decode(table, task.search_without_beam, 2)

@@ -33,6 +33,8 @@ def sentence_faults(model: Model, source: Any, grammar: Grammar | str, recording
         recognizer.recognize(samples, RATE)
     if not heard.calls:
         return ["scores: no sentence of the grammar fits the sounds, so it could not be tried; give longer audio"]
+    if hasattr(source, "fit"):
+        return ["fit: it is never called on a sentence source; learn beforehand, and keep the result in its fields"]
     stage = "scores"
     try:
         for samples, readings in [*heard.calls, (heard.calls[0][0], heard.calls[0][1][:1])]:
@@ -41,7 +43,7 @@ def sentence_faults(model: Model, source: Any, grammar: Grammar | str, recording
             if given != readings:
                 return ["arguments: it changes the readings, which the other sources share"]
             if not np.allclose(scores, checked_scores(name, source, samples, given), atol=1e-3):
-                return ["state: the same call gives other scores the second time; draw no lots"]
+                return ["state: the same call gives other scores the second time; keep no state, and draw no lots"]
         stage, arrays = "saving", dict[str, np.ndarray]()
         loaded = restored(stored(source, arrays, name), arrays, name)
         if not np.allclose(scores, checked_scores(name, loaded, samples, readings), atol=1e-3):

@@ -146,11 +146,12 @@ class Grammar:
 
     def match(self, text: str) -> Match:
         """Try typed text, ignoring case and the punctuation around words. Needs no pronunciations."""
-        found = match(self._complete_rules(), self._active, text, self._source)
+        rules, language = self._complete_rules(), self._language or "en"
+        found = match(rules, self._active, text, self._source, language)
         if not found and self._skip_words:
             skipped = "|".join(map(re.escape, sorted(self._skip_words, key=len, reverse=True)))
             text = re.sub(rf"(?<!\w)(?:{skipped})(?!\w)", " ", text, flags=re.IGNORECASE)
-            return match(self._complete_rules(), self._active, text, self._source)
+            return match(rules, self._active, text, self._source, language)
         return found
 
     def spoken(self, lexicon: Lexicon, units: Sequence[str]) -> SpokenGrammar:

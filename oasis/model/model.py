@@ -6,6 +6,7 @@ import os
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from types import FunctionType
 from typing import Any, Protocol
 
 import numpy as np
@@ -81,6 +82,7 @@ class Model:
 
     def with_source(self, name: str, source: Any, exponent: float = 1.0) -> Model:
         """source: of segments, of frames or of sentences."""
+        _check_source(source)
         judges_sentences, sentences = hasattr(source, "score_sentences"), self.sentence_fusion
         if name in (self.fusion if judges_sentences else sentences).sources:
             raise UsageError(f"the model has a source of another kind called {name!r}")
@@ -163,3 +165,11 @@ class Scoring:
     def push(self, samples: np.ndarray, last: bool = False) -> Iterator[SourceScores]:
         """samples: float32 at `RATE`. Use up the blocks before the next push."""
         return self._builder.push(self._front_end.push(samples, last), last)
+
+
+def _check_source(source: object) -> None:
+    methods = "score", "score_frames", "score_sentences"
+    if not any(hasattr(source, method) for method in methods):
+        raise UsageError(f"{type(source).__name__} is no source: it has no method {' or '.join(methods)}")
+    if isinstance(source, type) and any(isinstance(vars(source).get(method), FunctionType) for method in methods):
+        raise UsageError(f"{source.__name__} is a class; a source is an object, such as {source.__name__}()")

@@ -69,8 +69,13 @@ def with_sources(model: Model, sources: Sequence[Any], fit: Fitter | None) -> Mo
                 raise UsageError(f"{name} learns from recordings, so add it with `oasis tune` or `oasis train`")
             source = fit(bare, source)
         number = names.count(name)
-        model = model.with_source(name if number == 1 else f"{name}{number}", source)
+        model = _with_named(model, name if number == 1 else f"{name}{number}", source)
     return model
+
+
+def _with_named(model: Model, name: str, source: Any, usual_exponent: float = 1.0) -> Model:
+    """A sentence source that takes the place of one of its name keeps that one's exponent, which may be tuned."""
+    return model.with_source(name, source, model.sentence_fusion.exponents.get(name) or usual_exponent)
 
 
 def with_language(model: Model, language: str) -> Model:
@@ -92,7 +97,7 @@ def with_rescorer(model: Model, rescorer: Any, language: str | None = None) -> M
     if not isinstance(rescorer, str | os.PathLike):
         if not hasattr(rescorer, "score_sentences"):
             raise UsageError(f"{type(rescorer).__name__} cannot rescore: it has no method score_sentences")
-        return model.with_source(type(rescorer).__name__, rescorer)
+        return _with_named(model, type(rescorer).__name__, rescorer)
     name = os.fspath(rescorer)
     if name == "none":
         return replace(model, sentence_fusion=SentenceFusion())
@@ -108,7 +113,7 @@ def with_rescorer(model: Model, rescorer: Any, language: str | None = None) -> M
         files.download(name)
     name = name if name in files.NAMES else str(Path(name).resolve())
     whisper = WhisperRescorer(name, None).in_language(language or model.lexicon.language)
-    return model.with_source("whisper", whisper, model.sentence_fusion.exponents.get("whisper") or _OF_WHISPER)
+    return _with_named(model, "whisper", whisper, _OF_WHISPER)
 
 
 def strategies(

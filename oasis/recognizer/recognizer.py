@@ -93,6 +93,8 @@ class Recognizer:
         self._threshold = threshold
         if threshold and (change := model.uncalibrated_change):
             _log.warning("%s", NOT_CALIBRATED.format(change))
+        if threshold and (names := model.sentence_fusion.uncalibrated):
+            _log.info("The confidence is calibrated without %s, which may move it.", ", ".join(names))
         self._nbest = nbest
         self._fillers = None if fillers is None else checked_fillers(fillers)
         self._wake_words, self._has_commands = None, grammar is not None

@@ -61,6 +61,11 @@ class Request:
         for result in results:
             if result.error is not None:
                 _log.warning("%s", result.error)
+            elif result.status == "no-match":
+                nearest = "".join(f"; nearest: {each.text!r}" for each in result.alternatives or ())
+                _log.debug("Refused, %s%s [%.2f]", result.reason, nearest, result.confidence)
+            else:
+                _log.debug("Heard %r [%.2f]", result.text, result.confidence)
         return self._replies(results, last)
 
     @property

@@ -69,6 +69,11 @@ class SentenceFusion:
     def used(self) -> dict[str, SentenceSource]:
         return {name: source for name, source in self.sources.items() if self.exponents[name]}
 
+    @property
+    def uncalibrated(self) -> list[str]:
+        """Those that move the confidence by the lead that they give a reading. A judge brings its own calibration."""
+        return [name for name, source in self.used.items() if not isinstance(source, Judge)]
+
     def needed(self, confidence: float) -> dict[str, SentenceSource]:
         """Those to ask, given the first pass's confidence."""
         return {

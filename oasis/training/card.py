@@ -43,7 +43,8 @@ def with_tuning(card: str, tuned: Model, added: Sequence[str], tuned_on: str, be
     lines += [f"With rejection off, the error there was {before:.2f}%{baseline}, and is {after:.2f}%."]
     if tuned.calibration.sentence is None or tuned.uncalibrated_change:
         return "\n".join([*lines, "Its confidence is not calibrated for these values.", ""])
-    return "\n".join([*lines, "Its confidence is calibrated for these values.", ""])
+    but = f", but without {_as_text(', '.join(names))}" if (names := tuned.sentence_fusion.uncalibrated) else ""
+    return "\n".join([*lines, f"Its confidence is calibrated for these values{but}.", ""])
 
 
 def _as_text(text: str) -> str:

@@ -37,6 +37,29 @@ def test_words_numbers_and_own_entries(tmp_path):
     assert (letters := Lexicon.letters()).in_language("de") is letters
 
 
+def test_capitals_may_be_spelled_and_a_stop_may_make_an_ordinal():
+    german = Lexicon.english().in_language("de")
+    assert german.pronounce("ell-eh-deh-Streifen")[0] in german.pronounce("LED-Streifen")
+    assert {german.pronounce(word)[0] for word in ("eins", "erste", "ersten")} <= set(german.pronounce("1."))
+    review = Grammar.from_phrases(["Schule 5"]).review(german, oasis.Model.load().units)
+    assert review.guessed == {"Schule": ("SH", "UW", "L", "AH")}
+
+
+@pytest.mark.parametrize(
+    ("language", "typed", "slots"),
+    [
+        ("de", "von fünf bis einundzwanzig", {"low": 5, "high": 21}),
+        ("en", "von twenty one bis a hundred", {"low": 21, "high": 100}),
+        ("en", "von twenty bis 7", {"low": 20, "high": 7}),
+        ("en", "von twenty bis two hundred", {}),
+    ],
+)
+def test_a_range_may_be_typed_in_words(language, typed, slots):
+    intents = {"Span": {"data": [{"sentences": ["von {n:low} bis {n:high}"]}]}}
+    templates = {"language": language, "intents": intents, "lists": {"n": {"range": {"from": 1, "to": 100}}}}
+    assert Grammar.from_text(json.dumps(templates)).match(typed).slots == slots
+
+
 def test_words_are_neither_options_nor_markup(tmp_path):
     german = Lexicon.english().in_language("de")
     assert german.pronounce("[[haus]]") == german.pronounce("<haus>") == german.pronounce("--haus")

@@ -24,7 +24,8 @@ from websockets.sync.server import serve
 import oasis
 from oasis import audio
 from oasis.server.home.api import Address, Entity, Home, HomeError, connected
-from oasis.server.home.sentences import grammar_of, sentences_for
+from oasis.server.home.following import Follower
+from oasis.server.home.sentences import grammar_of, read_custom, sentences_for
 from tests.server.test_wyoming import transcribed
 
 TOKEN = "a-made-up-token"
@@ -84,6 +85,7 @@ def test_it_follows_a_rename_and_outlasts_an_absence(hass, say, tmp_path):
         return line
 
     old_flags = ["--uri", "tcp://127.0.0.1:0", "--hass-token", TOKEN, "--train-dir", "x", "--retrain-on-start"]
+    old_flags += ["--debug"]
     old_flags += ["--hass-websocket-uri", hass.url.replace("http", "ws") + "/api/websocket"]
     line = [sys.executable, "-m", "oasis", "serve", *old_flags, "--custom-sentences-dir", tmp_path]
     with subprocess.Popen(line, stderr=subprocess.PIPE, text=True) as process:
@@ -91,6 +93,7 @@ def test_it_follows_a_rename_and_outlasts_an_absence(hass, say, tmp_path):
             assert "--train-dir, --retrain-on-start" in wait_for("Passing over")
             port = int(wait_for("Serving").rsplit(":", 1)[1])
             assert heard("turn on the desk lamp") == "turn on the Desk Lamp"
+            assert "turn on the Desk Lamp" in wait_for("Heard")
             hass.rename("light.desk_lamp", "Chandelier")
             wait_for("Loaded")
             assert heard("turn on the chandelier") == "turn on the Chandelier"
@@ -120,7 +123,8 @@ def test_the_exported_file_is_the_same_grammar(hass, command, tmp_path):
     [
         (["--hass-token", "wrong"], "make a long-lived access token"),
         (["--hass-token", "lesser"], "use an administrator's token"),
-        (["--hass-token", TOKEN, "--language", "fi"], "there are no templates for 'fi'"),
+        (["--hass-token", TOKEN, "--language", "fi"], "give --all-templates"),
+        (["--hass-token", TOKEN, "--language", "la"], "there are no templates for 'la'"),
         (["--hass-token-file", "absent"], "absent: No such file"),
     ],
 )
@@ -165,4 +169,26 @@ def test_a_broken_custom_template_names_its_file_and_line(tmp_path):
     (tmp_path / "en").mkdir()
     (tmp_path / "en" / "own.yaml").write_text("intents:\n  Tea:\n    data:\n      - sentences:\n          - boil (it\n")
     with pytest.raises(oasis.GrammarError, match=r"own\.yaml:5: "):
-        grammar_of(sentences_for(Home("en-GB", (), (), (), ()), None, [tmp_path]))
+        grammar_of(sentences_for(Home("en-GB", (), (), (), ()), None, [read_custom(tmp_path / "en" / "own.yaml")]))
+
+
+def test_a_broken_file_does_not_hold_back_a_rename(hass, tmp_path, caplog):
+    (own := tmp_path / "en" / "own.yaml").parent.mkdir()
+    own.write_text("intents:\n  HassTurnOn:\n    data:\n      - sentences: [boil the kettle]\n")
+    follower = Follower(Address.of(hass.url, TOKEN), None, [tmp_path, own.parent], False)
+    assert caplog.messages == [f"{own.parent}: it holds no en/*.yaml yet, so it adds no sentences"]
+    assert follower.grammar().match("boil the kettle")
+
+    own.write_text("intents: [")
+    hass.rename("light.desk_lamp", "Chandelier")
+    with connected(Address.of(hass.url, TOKEN)) as connection:
+        follower._take(connection.home(), print)
+    grammar = follower.grammar()
+    assert grammar.match("boil the kettle") and grammar.match("turn on the chandelier")
+    assert "own.yaml:1" in caplog.text
+
+
+def test_all_templates_know_more_wordings():
+    home, text = Home("nl", (Entity("Lamp", "light", None),), (), (), ()), "lamp inschakelen"
+    assert not grammar_of(sentences_for(home)).match(text)
+    assert grammar_of(sentences_for(home, all_templates=True)).match(text).slots == {"name": "Lamp"}

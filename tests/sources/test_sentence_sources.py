@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import oasis
-from oasis.evaluation import check_source
+from oasis.evaluation import check_source, compare
 from oasis.evaluation.explanation import explain
 from oasis.language import one_of, slot
 from oasis.sources import Reading
@@ -93,6 +93,40 @@ def test_a_fault_is_named_and_costs_one_utterance(fault, message):
         tone_model(), Calls(lambda _, readings: fault(len(readings))), CAB, grammar=recognizer().grammar
     )
     assert len(faults) == 1 and re.search(message, faults[0])
+
+
+def test_a_comparison_names_a_fault_and_leaves_its_clip_out_for_all(tone_clips):
+    source = Calls(lambda _, readings: [1 / (readings[0].text != "bad")] * len(readings))
+    found = compare({"plain": recognizer(), "faulty": recognizer(source)}, tone_clips)
+    lost = [clip for clip in tone_clips if clip.text == "bad"]
+    assert [each.audio for each in found.unreadable] == [str(clip.audio) for clip in lost] != []
+    assert re.search(r"faulty: source 'mine' failed: .*ZeroDivisionError", found.unreadable[0].error)
+    assert found.figures[0].errors == found.figures[1].errors
+
+
+@pytest.mark.parametrize(("source", "message"), [(Prefers, r"such as Prefers\(\)"), (object(), "is no source")])
+def test_what_is_no_source_is_refused_at_once(source, message):
+    with pytest.raises(oasis.UsageError, match=message):
+        recognizer(source)
+
+
+def test_naming_it_again_keeps_its_exponent():
+    model = tone_model().with_source("Prefers", Prefers("cab", 1.0), 0.3)
+    again = oasis.Recognizer(recognizer().grammar, model=model, rescore=Prefers("bad", 1.0)).model
+    assert (again.exponents["Prefers"], again.sentence_fusion.sources["Prefers"].text) == (0.3, "bad")
+
+
+def test_tuning_refuses_what_it_could_not_save_before_it_starts(run, tmp_path, sample, monkeypatch):
+    (tmp_path / "own_table.py").write_text("PAIRS = {('a', 'b'): 1}")
+    (tmp_path / "pairs.py").write_text(
+        "import dataclasses, oasis, own_table\n@oasis.plugin\n@dataclasses.dataclass\nclass Pairs:\n"
+        "    pairs: dict = dataclasses.field(default_factory=own_table.PAIRS.copy)\n"
+        "    def score_sentences(self, samples, readings): ...\n"
+    )
+    monkeypatch.setattr("oasis.training.tuning.exponents.tune", None)
+    options = "-g", "lights", "--plugin", tmp_path / "pairs.py", "--source", "Pairs", "-o", tmp_path / "m"
+    code, _, messages = run("tune", sample, *options)
+    assert code == 2 and "only if its keys are text, not ('a', 'b')" in messages
 
 
 def test_partial_results_do_not_ask_it():

@@ -49,7 +49,7 @@ def compare(systems: Systems | Callable[[], Systems], clips: Sequence[Clip], job
     unreadable = [outcome for outcome in outcomes if isinstance(outcome, Result)]
     read = [(clip, *outcome) for clip, outcome in zip(clips, outcomes, strict=True) if not isinstance(outcome, Result)]
     if not read:
-        raise CorpusError(f"no recording could be read: {unreadable[0].error}")
+        raise CorpusError(f"no recording could be read and recognised: {unreadable[0].error}")
     clips, seconds, runs = zip(*read, strict=True)
     _require_labels(clips, phones)
     by_system = dict(zip(made, zip(*runs, strict=True), strict=True))
@@ -102,18 +102,23 @@ class _Bench:
     """The systems take turns on each clip, so whatever else the machine is doing slows them alike."""
 
     def __init__(self, systems: Systems) -> None:
-        self._meters, self._is_warm = [_Meter(recognizer) for recognizer in systems.values()], False
+        self._meters, self._is_warm = {name: _Meter(recognizer) for name, recognizer in systems.items()}, False
 
     def run(self, clip: Clip) -> tuple[float, list[Run]] | Result:
+        """An error result if the clip cannot be read, or if a system's sentence source fails on it."""
         try:
             samples = clip.samples(RATE)
             if not self._is_warm:  # loading the compiled search is no part of a system's speed
-                for meter in self._meters:
+                for meter in self._meters.values():
                     meter.run(samples[: 2 * RATE])
                 self._is_warm = True
-            return len(samples) / RATE, [meter.run(samples) for meter in self._meters]
+            runs = {name: meter.run(samples) for name, meter in self._meters.items()}
         except AudioError as error:
             return Result(status="error", audio=str(clip.audio), error=str(error))
+        for name, run in runs.items():
+            if fault := run.result.error or run.unrefused.error:
+                return Result(status="error", audio=str(clip.audio), error=f"{clip.audio}: {name}: {fault}")
+        return len(samples) / RATE, list(runs.values())
 
 
 class _Meter:

@@ -54,7 +54,10 @@ class Interpreter:
         return Meaning(*_read(self._rules, parse, self._source))
 
 
-def match(rules: Mapping[str, Rule], active: Sequence[str], text: str, source: str) -> Match:
+def match(
+    rules: Mapping[str, Rule], active: Sequence[str], text: str, source: str, language: str, most_numbers: int = 12
+) -> Match:
+    """most_numbers: that are typed in words, and may be put in the grammar's digits."""
     typed = TypedText(text)
     if parse := Parser(rules, typed, source).parse(active):
         return Match(*_read(rules, parse, source))
@@ -67,6 +70,11 @@ def match(rules: Mapping[str, Rule], active: Sequence[str], text: str, source: s
             if other.furthest > typed.furthest and len(other.keys) - other.furthest < len(typed.keys) - typed.furthest:
                 typed = other
     Parser(rules, typed, source, exhaustive_at=typed.furthest).parse(active)
+    if most_numbers and any(word.isdigit() for word in typed.expected):
+        from oasis.language.meaning.typed_numbers import with_digits
+
+        if written := with_digits(typed.keys, typed.furthest, typed.expected, language):
+            return match(rules, active, written, source, language, most_numbers - 1)
     return Match(matched=typed.matched_prefix(), expected=sorted(typed.expected, key=str.casefold))
 
 

@@ -1,12 +1,14 @@
-"""The ways to say the digits of typed text, since a rule for numbers holds only words."""
+"""Numbers in typed text: digits where a rule holds only words, and words where it holds digits."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import chain, islice, product
 
 from oasis.errors import LexiconError
 from oasis.language.pronunciation import numbers
+from oasis.language.pronunciation.number_words import primary, read_out
 from oasis.language.pronunciation.tokens import read_token
 from oasis.language.pronunciation.words import S_ENDING, WordReader
+from oasis.language.tokens import normalised_words
 
 _MOST_TRIES = 100
 _MOST_READINGS = 24  # of one token
@@ -20,6 +22,19 @@ def spelled_out(text: str) -> Iterator[str]:
     alike = (tuple(each[min(rank, len(each) - 1)] for each in ways) for rank in range(max(map(len, ways))))
     likely = product(*([each[0], each[-1], *each[1:-1][:3]][: len(each)] for each in ways))
     yield from dict.fromkeys(" ".join(tokens) for tokens in islice(chain(alike, likely), _MOST_TRIES))
+
+
+def with_digits(words: list[str], at: int, wanted: Iterable[str], language: str) -> str | None:
+    """The words, with the longest of the wanted numbers that is said from `at` on put in digits. None if none is."""
+    said = [
+        (len(way), number)
+        for number in wanted
+        if number.isascii() and number.isdigit()
+        for phrase in (numbers.amount(number) if primary(language) == "en" else read_out(number, language))
+        if (way := normalised_words(phrase)) == words[at : at + len(way)]
+    ]
+    length, number = max(said, default=(0, ""))
+    return " ".join([*words[:at], number, *words[at + length :]]) if length else None
 
 
 def _readings(token: str) -> list[str]:

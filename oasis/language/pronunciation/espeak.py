@@ -11,7 +11,7 @@ from oasis.language.pronunciation.bases import Base, words_in
 from oasis.language.pronunciation.english import English
 from oasis.language.pronunciation.entries import Entries
 from oasis.language.pronunciation.ipa import english_phones
-from oasis.language.pronunciation.number_words import primary, read_out
+from oasis.language.pronunciation.number_words import primary, read_as_ordinal, read_out
 from oasis.language.pronunciation.variants import Variants, either, in_sequence
 
 _LONGEST_WORD = 100  # characters; espeak-ng breaks a much longer one over several lines
@@ -54,10 +54,12 @@ class Espeak(Base):
 
     def _parts(self, token: str, own: Entries) -> list[list[list[str]]]:
         """For each part of a token, the ways to say it, as words. A sign or a fraction is left to espeak-ng."""
+        if token.endswith(".") and (ordinals := read_as_ordinal(token[:-1], self.language)):  # "1. Stock"
+            return [[words_in(way) for way in (*read_out(token[:-1], self.language), *ordinals)]]
         parts = []
         for at, piece in enumerate(_NUMBER.split(token)):
             if at % 2 == 0:
-                parts += [[[word]] for word in words_in(piece)]
+                parts += [[[word], list(word)] if _may_be_spelled(word, own) else [[word]] for word in words_in(piece)]
             elif not own.get(piece) and (ways := read_out(piece, self.language)):
                 parts.append([words_in(way) for way in ways])
             else:
@@ -76,6 +78,11 @@ class Espeak(Base):
             return [_SWITCH.sub("", "".join(lines)).translate(_ASCII)]
         half = len(words) // 2
         return self._ipa(words[:half]) + self._ipa(words[half:])
+
+
+def _may_be_spelled(word: str, own: Entries) -> bool:
+    """espeak-ng says "LED" as a word."""
+    return word.isupper() and word.isalpha() and 2 <= len(word) <= 4 and not own.get(word)
 
 
 @cache

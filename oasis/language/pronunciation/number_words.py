@@ -36,6 +36,18 @@ def read_out(word: str, language: str) -> tuple[str, ...]:
     return number_words(int(word), language) if _WHOLE.fullmatch(word) else ()
 
 
+def read_as_ordinal(word: str, language: str) -> tuple[str, ...]:
+    """The same in each form of its ordinal."""
+    if not _WHOLE.fullmatch(word) or (engine := _engine(language)) is None:
+        return ()
+    from unicode_rbnf.engine import FormatPurpose, RbnfError
+
+    try:
+        return tuple(dict.fromkeys(engine.format_number(int(word), FormatPurpose.ORDINAL).text_by_ruleset.values()))
+    except (RbnfError, ValueError):  # the second if the language has no rules for them
+        return ()
+
+
 def in_words(words: Sequence[str], language: str) -> str:
     return " ".join(next(iter(read_out(word, language)), word) for word in words)
 

@@ -26,10 +26,17 @@ def review(rules: Mapping[str, Rule], entries: Sequence[str], active: Sequence[s
     spoken = {name: pronouncer.rule(rule) for name, rule in used.items()}
     pronunciations = {word: units for rule in spoken.values() for word, units in rule.pronunciations.items()}
     unpronounced = [(name, *each) for name, rule in spoken.items() for each in (*rule.faults, *rule.left_out.values())]
+    guessed = {word: phones for rule in spoken.values() for word, phones in rule.guessed.items()}
+    if (lexicon := pronouncer.lexicon).language and not lexicon.is_english:  # there is no dictionary, only espeak-ng
+        guessed = {
+            word.text: tuple(pronouncer.units[unit] for unit in ways[0])
+            for word, ways in pronunciations.items()
+            if not word.phones and not word.text.isdigit() and not lexicon.has_entry(word.text)
+        }
     return Review(
         rule_warnings(rules, graph, used),
         [f"{used[name].place(line)}: {cause}" for name, line, cause in unpronounced],
-        {word: phones for rule in spoken.values() for word, phones in rule.guessed.items()},
+        guessed,
         sound_alike(used, active, pronunciations),
         sample_sentences(rules, active or entries),
     )

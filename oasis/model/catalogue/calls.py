@@ -24,6 +24,6 @@ def make(call: str, look_up: Callable[[str], type] = find) -> Any:
     try:
         return built(ast.parse(call.strip(), mode="eval").body)
     except (SyntaxError, ValueError, MemoryError, RecursionError):
-        raise UsageError(f'{call!r} is not a part; write one as "Beam(width=20)"') from None
+        raise UsageError(f'{call!r} is not a part; write one as "Beam(width=20)", with any text in quotes') from None
     except TypeError as error:
         raise UsageError(f"{call}: {error}") from error

@@ -35,6 +35,8 @@ def import_plugins(path: str | os.PathLike[str]) -> None:
     if spec is None or spec.loader is None or not file.is_file():
         raise UsageError(f"{path}: no such Python file")
     module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
+    if str(file.parent) not in sys.path:  # like a script, it may import the modules beside it
+        sys.path.append(str(file.parent))
     try:
         spec.loader.exec_module(module)
     except Exception as error:
@@ -62,8 +64,9 @@ def find(name: str) -> type:
     if name not in _plugins:
         from difflib import get_close_matches
 
-        hint = "".join(f" (did you mean {near}?)" for near in get_close_matches(name, [*PARTS, *_plugins], 1))
-        raise UsageError(f"there is no part called {name}{hint}. For a plug-in, install it or pass --plugin FILE")
+        hint = "".join(f" (did you mean {near}?)" for near in get_close_matches(name, [*PARTS, *_plugins], 1, 0.7))
+        advice = "mark its class with @oasis.plugin" if _imported else "install it or pass --plugin FILE"
+        raise UsageError(f"there is no part called {name}{hint}. For a plug-in, {advice}")
     return _plugins[name]
 
 

@@ -24,7 +24,9 @@ def stored(value: Any, arrays: dict[str, np.ndarray], place: str) -> Any:
         return {"array": place, "type": value.dtype.str}
     if isinstance(value, list | tuple):
         return [stored(item, arrays, f"{place}/{index}") for index, item in enumerate(value)]
-    if isinstance(value, Mapping) and all(isinstance(key, str) for key in value):
+    if isinstance(value, Mapping):
+        if others := [key for key in value if not isinstance(key, str)]:
+            raise UsageError(f"{place}: a dictionary can be saved only if its keys are text, not {others[0]!r:.40}")
         return {"items": {key: stored(item, arrays, f"{place}/{key}") for key, item in value.items()}}
     name = type(value).__name__
     if not dataclasses.is_dataclass(value) or isinstance(value, type):

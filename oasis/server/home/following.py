@@ -3,13 +3,14 @@
 import logging
 import threading
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
 
+from oasis.errors import GrammarError
 from oasis.language import Grammar
+from oasis.language.pronunciation.number_words import primary
 from oasis.server.home.api import Address, Home, HomeError, connected
-from oasis.server.home.sentences import custom_files, grammar_of, sentences_for
+from oasis.server.home.sentences import Templates, custom_files, grammar_of, read_custom, sentences_for
 from oasis.server.reloading import stamps_of
 
 _log = logging.getLogger(__name__)
@@ -19,20 +20,46 @@ _SECONDS_BETWEEN_RETRIES = 5.0
 
 
 class Follower:
-    def __init__(self, address: Address, language: str | None, folders: Sequence[Path]) -> None:
-        self._address, self._language, self._folders = address, language, folders
+    def __init__(self, address: Address, language: str | None, folders: Sequence[Path], all_templates: bool) -> None:
+        self._address, self._language, self._folders, self._all_templates = address, language, folders, all_templates
+        self._last_good: list[Templates] | None = None  # of the user's own templates
         with connected(address) as connection:
             self._home = connection.home()
         self._stamps = self._files_of(self._home)
+        for folder in folders:
+            if not custom_files(code := language or self._home.language, [folder]):
+                _log.warning("%s: it holds no %s/*.yaml yet, so it adds no sentences", folder, primary(code))
 
-    def sentences(self) -> dict[str, Any]:
-        return sentences_for(self._home, self._language, self._folders)
+    @property
+    def summary(self) -> str:
+        home = self._home
+        counts = {"names": home.entities, "areas": home.areas, "floors": home.floors, "triggers": home.triggers}
+        listed = ", ".join(f"{kind}: {len(each)}" for kind, each in counts.items())
+        return f"Language: {self._language or home.language}, {listed}, files of yours: {len(self._stamps)}"
+
+    def sentences(self) -> Templates:
+        return self._with(self._custom())
 
     def grammar(self) -> Grammar:
-        return grammar_of(self.sentences())
+        """Once there has been one, a broken file of the user's does not hold back the home's changes."""
+        try:
+            grammar = grammar_of(self._with(custom := self._custom()))
+        except GrammarError as error:
+            if self._last_good is None:
+                raise
+            _log.warning("%s\nYour sentences from before this edit stay in use.", error)
+            return grammar_of(self._with(self._last_good))
+        self._last_good = custom
+        return grammar
 
     def start(self, on_change: Callable[[], None]) -> None:
         threading.Thread(target=self._follow, args=(on_change,), daemon=True).start()
+
+    def _with(self, custom: Sequence[Templates]) -> Templates:
+        return sentences_for(self._home, self._language, custom, self._all_templates)
+
+    def _custom(self) -> list[Templates]:
+        return list(map(read_custom, self._files_of(self._home)))
 
     def _follow(self, on_change: Callable[[], None]) -> None:
         complaint = ""
@@ -62,5 +89,5 @@ class Follower:
             self._home, self._stamps = home, stamps
             on_change()
 
-    def _files_of(self, home: Home) -> object:
+    def _files_of(self, home: Home) -> Mapping[Path, object]:
         return stamps_of(custom_files(self._language or home.language, self._folders))

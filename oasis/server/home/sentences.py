@@ -4,6 +4,7 @@ import json
 import logging
 import re
 from collections.abc import Sequence
+from copy import copy
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -27,18 +28,24 @@ _SOURCE = "<Home Assistant>"
 _TRIGGERS = "SentenceTrigger"  # the intent of automations' sentences
 _SECTIONS = ("intents", "lists", "expansion_rules", "skip_words")
 
+Templates = dict[str, Any]  # the data of a file of hassil's
 
-def sentences_for(home: Home, language: str | None = None, folders: Sequence[Path] = ()) -> dict[str, Any]:
-    """The data of a file of hassil's templates. folders: each holds a folder of YAML files for each language."""
-    code, files = language or home.language, custom_files(language or home.language, folders)
-    usual = _usual(code)
-    if usual is None and not files:
-        known = ", ".join(each for each in home_assistant_intents.get_languages() if _usual(each))
+
+def sentences_for(
+    home: Home, language: str | None = None, custom: Sequence[Templates] = (), all_templates: bool = False
+) -> Templates:
+    """all_templates: all that Home Assistant understands, and not only those that it has for speech-to-phrase."""
+    code = language or home.language
+    usual = _usual(code, all_templates)
+    if usual is None and not custom:
+        if _usual(code, True):
+            raise UsageError(f"there are no speech-to-phrase templates for {code!r}; give --all-templates")
+        known = ", ".join(each for each in home_assistant_intents.get_languages() if _usual(each, False))
         raise UsageError(
-            f"there are no templates for {code!r}; give --custom-sentences-dir, or a --language of {known}"
+            f"there are no templates for {code!r}; give --custom-sentences-dir, or a --language such as {known}"
         )
     data: dict[str, Any] = {"language": code, "intents": {}, "lists": {}}
-    for part in (usual or {}, *map(_custom, files)):
+    for part in (usual or {}, *custom):
         _merge(data, {key: part[key] for key in _SECTIONS if part.get(key)})
     entities = [
         {**value, "context": {"domain": entity.domain, **({"device_class": kind} if kind else {})}}
@@ -52,30 +59,32 @@ def sentences_for(home: Home, language: str | None = None, folders: Sequence[Pat
     return data
 
 
-def grammar_of(sentences: dict[str, Any]) -> Grammar:
+def grammar_of(sentences: Templates) -> Grammar:
     faults = Faults()
     linked = load_filled(_SOURCE, faults, partial(read_intents, sentences))
     faults.report()
     return Grammar._linked(linked, _SOURCE)
 
 
-def as_yaml(sentences: dict[str, Any]) -> str:
+def as_yaml(sentences: Templates) -> str:
     return str(yaml.safe_dump(json.loads(json.dumps(sentences)), allow_unicode=True, sort_keys=False, width=120))
 
 
 def custom_files(language: str, folders: Sequence[Path]) -> list[Path]:
+    """folders: each holds a folder of YAML files for each language."""
     codes = dict.fromkeys([language, language.replace("_", "-"), primary(language)])
     files = (file for folder in folders for code in codes for file in sorted((folder / code).rglob("*.yaml")))
     return [file for file in files if file.is_file()]
 
 
-def _usual(language: str) -> dict[str, Any] | None:
+def _usual(language: str, all_templates: bool) -> Templates | None:
     known = {code.lower(): code for code in home_assistant_intents.get_languages()}
     codes = [known.get(language.lower().replace("_", "-")), known.get(primary(language))]
-    return next(filter(None, map(home_assistant_intents.get_speech_to_phrase_intents, filter(None, codes))), None)
+    read = home_assistant_intents.get_intents if all_templates else home_assistant_intents.get_speech_to_phrase_intents
+    return next(filter(None, map(read, filter(None, codes))), None)
 
 
-def _custom(path: Path) -> dict[str, Any]:
+def read_custom(path: Path) -> Templates:
     document = Document(path, Faults(), Budget())
     try:
         with path.open("rb") as file:
@@ -93,10 +102,11 @@ def _custom(path: Path) -> dict[str, Any]:
 
 
 def _merge(data: dict[str, Any], other: dict[str, Any]) -> None:
-    """As Home Assistant does: mappings merge, lists grow, and anything else is replaced."""
+    """As Home Assistant does: mappings merge, lists grow, and anything else is replaced. `other` stays as it is."""
     for key, value in other.items():
         if isinstance(value, dict) and isinstance(data.get(key), dict):
-            _merge(data[key], value)
+            _merge(merged := copy(data[key]), value)
+            data[key] = merged
         elif isinstance(value, list) and isinstance(data.get(key), list):
             data[key] = data[key] + value
         else:
