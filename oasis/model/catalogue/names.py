@@ -65,7 +65,7 @@ def find(name: str) -> type:
         from difflib import get_close_matches
 
         hint = "".join(f" (did you mean {near}?)" for near in get_close_matches(name, [*PARTS, *_plugins], 1, 0.7))
-        advice = "mark its class with @oasis.plugin" if _imported else "install it or pass --plugin FILE"
+        advice = "install it or pass --plugin FILE, where its class is marked with @oasis.plugin"
         raise UsageError(f"there is no part called {name}{hint}. For a plug-in, {advice}")
     return _plugins[name]
 
