@@ -1,4 +1,5 @@
 import logging
+import os
 import shutil
 import signal
 import subprocess
@@ -114,3 +115,18 @@ def run(monkeypatch, capsys, caplog):
         return stopped.value.code, *capsys.readouterr()
 
     return running
+
+
+@pytest.fixture(scope="session")
+def tiny():
+    """The folder of whisper-tiny. CI downloads it first, and there its absence is a failure."""
+    from oasis.errors import OasisError
+    from oasis.whisper import files
+
+    try:
+        files.require_extra()
+        return files.folder_of("whisper-tiny")
+    except OasisError as error:
+        if os.environ.get("OASIS_NEEDS_DOWNLOADS"):
+            raise
+        pytest.skip(f"needs whisper-tiny: {error}")

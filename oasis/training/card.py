@@ -1,13 +1,21 @@
 """The model card that training writes, and what tuning adds to it."""
 
 from collections.abc import Sequence
+from pathlib import Path
 
 from oasis import __version__
 from oasis.model import Model
 from oasis.training.data.records import TrainingData
 
 
-def card_for(model: Model, data: TrainingData, corpora: Sequence[str], command: str | None, start: Model | None) -> str:
+def card_for(
+    model: Model,
+    data: TrainingData,
+    corpora: Sequence[str],
+    command: str | None,
+    start: Model | None,
+    teacher: str | None,
+) -> str:
     lines = [f"# A `{model.system}` model", "", f"Trained by OASIS {__version__} with seed {data.seed}.", ""]
     if command:
         lines += [f"    {' '.join(command.splitlines())}", ""]
@@ -21,6 +29,8 @@ def card_for(model: Model, data: TrainingData, corpora: Sequence[str], command: 
         lines.append(f"| {_as_text(name)} | {len(training)} | {len(speakers) or '-'} | {hours:.1f} | {len(held_out)} |")
     lines += ["", f"Clips without speech: {len(data.noise)}. Clips left out: {len(data.left_out)}.", ""]
     lines += [f"Units: {_as_text(' '.join(model.units))}", ""]
+    if teacher is not None:
+        lines += [f"Its teacher was {_as_text(Path(teacher).name)}, a model of OpenAI's Whisper family.", ""]
     if start is not None:
         lines += ["It began as another model, whose credits and terms also hold:", ""]
         lines += [*(f"> {line}".rstrip() for line in start.card.splitlines()), ""]

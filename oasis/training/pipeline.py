@@ -83,7 +83,7 @@ def train(
         if start is not None and start.speakers is not None:
             model = replace(model, speakers=np.union1d(start.speakers, _speakers_of(data)))
         names = [Path(corpus).name for corpus in corpora]
-        return replace(model, card=card_for(model, data, names, command, start))
+        return replace(model, card=card_for(model, data, names, command, start, getattr(settings, "teacher", None)))
 
 
 def finished(model: Model, data: TrainingData) -> Model:

@@ -19,6 +19,24 @@ _LARGEST_WEIGHT = 63  # with 127, a pair of products overflows the 16 bits in wh
 def encoder_graph(weights: Weights, sizes: Sizes, quantised: bool) -> bytes:
     """`mel` (1, n_bands, n_frames) to the `keys{layer}` and `values{layer}` that the decoder attends to."""
     graph = _Graph(weights, sizes.d_model, sizes.encoder_attention_heads, quantised)
+    rows = graph.normalised(_encoded(graph, sizes, sizes.encoder_layers), "encoder.layer_norm")
+    graph.heads = sizes.decoder_attention_heads
+    for layer in range(sizes.decoder_layers):
+        keys, values = graph.keys_and_values(rows, f"decoder.layers.{layer}.encoder_attn")
+        graph.output(f"keys{layer}", keys)
+        graph.output(f"values{layer}", values)
+    return graph.serialised()
+
+
+def hidden_graph(weights: Weights, sizes: Sizes, quantised: bool) -> bytes:
+    """`mel` to `hidden` (n_frames // 2, d_model): the normalised rows two thirds up the encoder, which know phones."""
+    graph = _Graph(weights, sizes.d_model, sizes.encoder_attention_heads, quantised)
+    rows = _encoded(graph, sizes, round(2 / 3 * sizes.encoder_layers))
+    graph.output("hidden", graph.normalised(rows, "encoder.layer_norm"))
+    return graph.serialised()
+
+
+def _encoded(graph: "_Graph", sizes: Sizes, n_layers: int) -> str:
     rows = graph.input("mel", [1, sizes.num_mel_bins, "n_frames"])
     for name, stride in ("encoder.conv1", 1), ("encoder.conv2", 2):
         kernel, bias = graph.weight(f"{name}.weight"), graph.weight(f"{name}.bias")
@@ -27,17 +45,12 @@ def encoder_graph(weights: Weights, sizes: Sizes, quantised: bool) -> bytes:
     length = graph.node("Shape", rows, end=1)
     positions = graph.node("Slice", graph.weight("encoder.embed_positions.weight"), graph.integers(0), length)
     rows = graph.node("Add", rows, positions)
-    for layer in range(sizes.encoder_layers):
+    for layer in range(n_layers):
         name = f"encoder.layers.{layer}"
         normal = graph.normalised(rows, f"{name}.self_attn_layer_norm")
         attended = graph.attention(normal, f"{name}.self_attn", *graph.keys_and_values(normal, f"{name}.self_attn"))
         rows = graph.feed_forward(graph.node("Add", rows, attended), name)
-    rows, graph.heads = graph.normalised(rows, "encoder.layer_norm"), sizes.decoder_attention_heads
-    for layer in range(sizes.decoder_layers):
-        keys, values = graph.keys_and_values(rows, f"decoder.layers.{layer}.encoder_attn")
-        graph.output(f"keys{layer}", keys)
-        graph.output(f"values{layer}", values)
-    return graph.serialised()
+    return rows
 
 
 def decoder_graph(weights: Weights, sizes: Sizes, quantised: bool) -> bytes:

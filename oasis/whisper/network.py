@@ -12,9 +12,11 @@ import numpy as np
 from oasis._support.files import cache_folder, replacing
 from oasis.errors import UsageError
 from oasis.whisper import files
-from oasis.whisper.log_mel import log_mel
+from oasis.whisper.log_mel import HOP, log_mel
 
 _ENGLISH_ONLY = 51864  # the tokens of a model that takes no language
+_STEP = 2 * HOP  # samples for each of the encoder's rows
+_PADDING = 5 * _STEP
 
 
 class Network:
@@ -81,6 +83,23 @@ class Decoding:
         return outputs["log_probabilities"]
 
 
+class HiddenLayer:
+    """A row for each 20 ms of a recording of any length."""
+
+    def __init__(self, folder: Path, quantised: bool = True) -> None:
+        self._sizes = files.read_sizes(folder)
+        self._session = _session(folder, "hidden", self._sizes, quantised)
+
+    def __call__(self, samples: np.ndarray) -> np.ndarray:
+        window = self._sizes.max_source_positions * _STEP - _PADDING
+        rows = [np.empty((0, self._sizes.d_model), np.float32)]
+        for start in range(0, len(samples), window):
+            piece = samples[start : start + window]
+            mel = log_mel(np.pad(piece, (0, _PADDING)), self._sizes.num_mel_bins)
+            rows.append(_run(self._session, {"mel": mel[None]})["hidden"][: -(-len(piece) // _STEP)])
+        return np.concatenate(rows)
+
+
 def _stamp(folder: Path) -> str:
     statuses = [(folder / name).stat() for name in files.FILES]
     return repr([folder.resolve(), *((status.st_size, status.st_mtime_ns) for status in statuses)])
@@ -117,8 +136,8 @@ def _session(folder: Path, part: str, sizes: files.Sizes, quantised: bool) -> An
 def _built(folder: Path, part: str, sizes: files.Sizes, quantised: bool) -> bytes:
     from safetensors import safe_open
 
-    from oasis.whisper.graphs import decoder_graph, encoder_graph
+    from oasis.whisper.graphs import decoder_graph, encoder_graph, hidden_graph
 
     with safe_open(folder / files.WEIGHTS, "numpy") as stored:
-        build = encoder_graph if part == "encoder" else decoder_graph
+        build = {"encoder": encoder_graph, "decoder": decoder_graph, "hidden": hidden_graph}[part]
         return build(lambda name: stored.get_tensor(f"model.{name}").astype(np.float32), sizes, quantised)

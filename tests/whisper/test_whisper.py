@@ -13,7 +13,7 @@ import oasis
 from oasis.model.variants import with_rescorer
 from oasis.whisper import files
 from oasis.whisper.listening import Listening
-from oasis.whisper.network import Decoding, Network
+from oasis.whisper.network import Decoding, HiddenLayer, Network
 
 RATE = 16000
 
@@ -44,6 +44,19 @@ def test_its_scores_are_those_of_transformers_on_the_full_window(tiny, network, 
     )
     np.testing.assert_allclose(exact, theirs, atol=5e-3)
     assert (np.exp(theirs) * (theirs - rounded)).sum(axis=1).mean() < 0.1  # nats of divergence for each token
+
+
+def test_its_hidden_layer_is_that_of_transformers(tiny, speech):
+    torch, transformers = pytest.importorskip("torch"), pytest.importorskip("transformers")
+    window = np.pad(speech, (0, 30 * RATE - len(speech)))
+    mel = transformers.WhisperFeatureExtractor()(window, sampling_rate=RATE, return_tensors="pt").input_features
+    with torch.no_grad():
+        encoder = transformers.WhisperModel.from_pretrained(tiny, local_files_only=True).encoder
+        theirs = torch.nn.functional.layer_norm(encoder(mel, output_hidden_states=True).hidden_states[3][0], (384,))
+    hidden = HiddenLayer(tiny, False)
+    ours = hidden(np.pad(window, (0, 100)))  # more than one window
+    assert ours.shape == (1501, 384) and hidden(window[:0]).shape == (0, 384)
+    np.testing.assert_allclose(ours[:1495], theirs[:1495], atol=5e-3)
 
 
 def test_texts_score_the_same_in_one_tree_as_alone(tiny, speech):

@@ -42,6 +42,13 @@ class Cut:
     def length(self) -> float:
         return sum(piece.length for piece in self.pieces)
 
+    def origins(self, count: int) -> np.ndarray:
+        """Where in the clip, in frames, the middles of `count` equal parts of the cut come from."""
+        first, stop, length = np.array([(piece.first, piece.stop, piece.length) for piece in self.pieces]).T
+        ends, middles = np.cumsum(length), (np.arange(count) + 0.5) * length.sum() / count
+        at = np.searchsorted(ends, middles)
+        return stop[at] - (ends[at] - middles) / length[at] * (stop - first)[at]
+
     def render(self, clip: np.ndarray, n_frames: int) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
         """Splice the pieces out of the clip's samples, and lay `n_frames` over them.
 

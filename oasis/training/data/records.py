@@ -76,6 +76,13 @@ def unpacked(counts: np.ndarray, segments: np.ndarray) -> list[UnitAlignment | N
     ]
 
 
+def frame_states(units: np.ndarray, bounds: np.ndarray) -> np.ndarray:
+    """Each frame's state: 0 for silence, then three for each phone, by the third of it that the frame lies in."""
+    segment = np.repeat(np.arange(len(units)), np.diff(bounds))
+    third = (6 * (np.arange(bounds[-1]) - bounds[segment]) + 3) // (2 * np.diff(bounds)[segment])
+    return np.where(units[segment] > 0, 3 * units[segment] + third - 2, 0)
+
+
 def on_grid(alignment: UnitAlignment, step: float, n_frames: int) -> tuple[np.ndarray, np.ndarray]:
     """An alignment's spans (n_segments, 2) in frames of `step` seconds, and their units. Empty ones are dropped."""
     bounds = np.minimum(np.rint(alignment.bounds * 0.01 / step).astype(np.int64), n_frames)

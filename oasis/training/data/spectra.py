@@ -21,10 +21,18 @@ _CLIPS_IN_A_SHARD = 500
 _Transform = Callable[[np.ndarray], np.ndarray]
 
 
-class _Stored:
+class Stored:
     """An array for each clip. That of an unreadable clip is empty."""
 
-    def __init__(self, name: str, transform: _Transform, clips: Sequence[Clip], workspace: Workspace, jobs: int):
+    def __init__(
+        self,
+        name: str,
+        transform: _Transform,
+        clips: Sequence[Clip],
+        workspace: Workspace,
+        jobs: int,
+        what: str = "Reading audio",
+    ) -> None:
         shards = [clips[at : at + _CLIPS_IN_A_SHARD] for at in range(0, len(clips), _CLIPS_IN_A_SHARD)]
         places = [workspace.given([fingerprint(clip) for clip in shard]) for shard in shards]
         tasks = [delayed(_store)(name, transform, *each) for each in zip(shards, places, strict=True)]
@@ -32,7 +40,7 @@ class _Stored:
         self._mapped: list[np.ndarray] = []
         self._places: list[tuple[Path, int]] = []
         self.faults: list[str] = []  # why each clip could not be read, or ""
-        for place, index in zip(places, progress(indexes, "Reading audio", len(shards)), strict=True):
+        for place, index in zip(places, progress(indexes, what, len(shards)), strict=True):
             shard = np.load(path := place.path(name, ".npy"), mmap_mode="r")
             starts = np.cumsum(index["lengths"]) - index["lengths"]
             self._mapped += np.split(np.asarray(shard), starts[1:])
@@ -48,7 +56,7 @@ class _Stored:
         return np.fromfile(path, mapped.dtype, mapped.size, offset=offset).reshape(mapped.shape)
 
 
-class Spectra(_Stored):
+class Spectra(Stored):
     """`spectra[i]` is clip i's log power, shape (n_frames, MEL_BANDS)."""
 
     def __init__(self, clips: Sequence[Clip], workspace: Workspace, jobs: int) -> None:
@@ -61,7 +69,7 @@ class Spectra(_Stored):
         return self._mapped[clip][frames].astype(np.float32)
 
 
-class Waveforms(_Stored):
+class Waveforms(Stored):
     """`waveforms[i]` is clip i's samples at `RATE`, as 16-bit integers at full scale."""
 
     def __init__(self, clips: Sequence[Clip], workspace: Workspace, jobs: int) -> None:

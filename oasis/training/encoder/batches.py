@@ -7,6 +7,7 @@ import numpy as np
 from oasis.features.encoder import Encoder
 from oasis.training.data.cuts import Cut
 from oasis.training.data.examples import AugmentedExample, ExampleSampler
+from oasis.training.encoder.teacher import Teacher
 
 _POOL = 384  # examples sorted together
 _BATCH_FRAMES = 2400
@@ -31,6 +32,7 @@ class Batch:
     views: np.ndarray  # (n_examples, n_frames, MEL_BANDS, 2)
     units: list[np.ndarray]  # for each example
     bounds: list[np.ndarray]  # in steps of 20 ms
+    targets: np.ndarray | None = None  # a teacher's, with the examples laid end to end
 
     @property
     def steps(self) -> int:
@@ -56,11 +58,14 @@ def buckets(examples: ExampleSampler, rng: np.random.Generator) -> list[Bucket]:
     return found
 
 
-def batch_of(bucket: Bucket, examples: ExampleSampler, front_end: Encoder, rng: np.random.Generator) -> Batch:
+def batch_of(
+    bucket: Bucket, examples: ExampleSampler, front_end: Encoder, teacher: Teacher | None, rng: np.random.Generator
+) -> Batch:
     rendered = [examples.render(cut, bucket.n_frames, rng) for cut in bucket.cuts]
     views = np.stack([_masked(_normalised(example, front_end), rng) for example in rendered])
     labels = [_on_grid(example) for example in rendered]
-    return Batch(views, [units for units, _ in labels], [bounds for _, bounds in labels])
+    targets = None if teacher is None else np.vstack([teacher.targets(cut, bucket.n_frames) for cut in bucket.cuts])
+    return Batch(views, [units for units, _ in labels], [bounds for _, bounds in labels], targets)
 
 
 def _normalised(example: AugmentedExample, front_end: Encoder) -> np.ndarray:

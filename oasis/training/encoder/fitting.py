@@ -21,6 +21,7 @@ from oasis.training.encoder.architecture import Architecture
 from oasis.training.encoder.batches import Batch, Bucket, batch_of, buckets
 from oasis.training.encoder.muon import Muon
 from oasis.training.encoder.network import load_exported
+from oasis.training.encoder.teacher import Teacher
 
 _log = logging.getLogger(__name__)
 Heads = Mapping[str, Mapping[str, np.ndarray]]
@@ -34,8 +35,8 @@ _LONG_TRAINING = 150  # hours; beyond it updates are twice as large, which halve
 _MMI_FROM = 0.45  # share of the training after which sequence training joins in
 _DECAY_FROM = 0.4
 _SECONDS_BETWEEN_CHECKPOINTS = 60
-_SOURCE_WEIGHTS = {"frames": 1.0, "neighbours": 0.15, "phone": 1.5, "anti-phone": 1.0}
-_MMI_WEIGHTS = {"frames": 0.5, "neighbours": 0.05, "phone": 0.75, "anti-phone": 0.5, "mmi": 2.5}
+_SOURCE_WEIGHTS = {"frames": 1.0, "neighbours": 0.15, "phone": 1.5, "anti-phone": 1.0, "teacher": 3.0}
+_MMI_WEIGHTS = {"frames": 0.5, "neighbours": 0.05, "phone": 0.75, "anti-phone": 0.5, "teacher": 1.5, "mmi": 2.5}
 
 
 class Objective(NamedTuple):
@@ -44,6 +45,7 @@ class Objective(NamedTuple):
     name: str  # of its checkpoints
     network: Callable[[Architecture], Any]
     losses: Callable[[Any, Batch, np.ndarray | None, np.random.Generator], dict[str, torch.Tensor]]
+    teacher: Teacher | None = None
 
 
 def usual_hours(data: TrainingData) -> float:
@@ -110,7 +112,7 @@ def _threads(count: int) -> Iterator[Executor]:
 class _Trainer:
     def __init__(self, network: Any, objective: Objective, update_steps: int, threads: Executor):
         self._network, self._update_steps, self._threads = network, update_steps, threads
-        self._weights, self._losses = list(network.parameters()), objective.losses
+        self._weights, self._objective = list(network.parameters()), objective
         matrices = {p for name, p in network.encoder.named_parameters() if p.ndim == 2 and name.endswith("weight")}
         self._optimisers = [
             Muon([p for p in self._weights if p in matrices], _WEIGHT_DECAY, threads),
@@ -143,8 +145,8 @@ class _Trainer:
         self, examples: ExampleSampler, bigram: np.ndarray | None, bucket: Bucket
     ) -> tuple[dict[str, Any], Sequence[torch.Tensor]]:
         rng, shares = np.random.default_rng(bucket.seed), _SOURCE_WEIGHTS if bigram is None else _MMI_WEIGHTS
-        batch = batch_of(bucket, examples, self._network.architecture.front_end, rng)
-        found = self._losses(self._network, batch, bigram, rng)
+        batch = batch_of(bucket, examples, self._network.architecture.front_end, self._objective.teacher, rng)
+        found = self._objective.losses(self._network, batch, bigram, rng)
         total = torch.stack([shares[name] * loss for name, loss in found.items()]).sum() / self._update_steps
         return {name: loss.item() for name, loss in found.items()}, torch.autograd.grad(total, self._weights)
 

@@ -5,6 +5,7 @@ import torch
 from torch.nn import functional
 
 from oasis.training.classifiers.anti_phones import anti_phones
+from oasis.training.data.records import frame_states
 from oasis.training.encoder.batches import Batch
 from oasis.training.encoder.mmi import mmi_gradient
 from oasis.training.encoder.network import LONGEST, SegmentalNetwork
@@ -16,18 +17,22 @@ PHONE_BONUS = 2.0  # about what the bigram charges for a phone
 def losses(
     network: SegmentalNetwork, batch: Batch, bigram: np.ndarray | None, rng: np.random.Generator
 ) -> dict[str, torch.Tensor]:
-    """Each source's cross-entropy, and with a bigram the MMI loss of sequence training."""
+    """Each source's cross-entropy, the distance from a teacher, and with a bigram the MMI loss of sequence training."""
     frames = network.encoder(torch.from_numpy(batch.views)).flatten(0, 1)
     log_states = functional.log_softmax(network.states(frames), dim=1)
     phones, units, others = _segment_labels(batch, network.architecture.front_end.step, rng)
     phone_odds = network.anti_phone(frames, np.vstack([phones, others]))[:, 0]
     is_phone = (torch.arange(len(phone_odds)) < len(phones)).float()
+    states = torch.from_numpy(np.concatenate(list(map(frame_states, batch.units, batch.bounds))))
     result = {
-        "frames": functional.nll_loss(log_states, torch.from_numpy(_frame_labels(batch)), reduction="sum"),
+        "frames": functional.nll_loss(log_states, states, reduction="sum"),
         "neighbours": neighbour_loss(network.neighbours(frames), batch),
         "phone": functional.cross_entropy(network.phone(frames, phones), torch.from_numpy(units), reduction="sum"),
         "anti-phone": functional.binary_cross_entropy_with_logits(phone_odds, is_phone, reduction="sum"),
     }
+    if batch.targets is not None:  # in a pause, the teacher did not hear the sounds that were added
+        errors = network.imitation(frames) - torch.from_numpy(batch.targets)
+        result["teacher"] = errors.square().mean(dim=1)[states > 0].sum()
     if bigram is not None:
         result["mmi"] = _mmi_loss(network, frames, log_states, batch, bigram)
     return result
@@ -42,15 +47,6 @@ def neighbour_loss(logits: torch.Tensor, batch: Batch) -> torch.Tensor:
         labels.append(np.where(units[segment, None] > 0, around, 0))
     flat = torch.from_numpy(np.concatenate(labels)).flatten()
     return functional.cross_entropy(logits.reshape(len(flat), -1), flat, reduction="sum")
-
-
-def _frame_labels(batch: Batch) -> np.ndarray:
-    states = []
-    for units, bounds in zip(batch.units, batch.bounds, strict=True):
-        segment = np.repeat(np.arange(len(units)), np.diff(bounds))
-        third = (6 * (np.arange(batch.steps) - bounds[segment]) + 3) // (2 * np.diff(bounds)[segment])
-        states.append(np.where(units[segment] > 0, 3 * units[segment] + third - 2, 0))
-    return np.concatenate(states)
 
 
 def _segment_labels(batch: Batch, step: float, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

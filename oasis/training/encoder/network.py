@@ -82,7 +82,7 @@ class SegmentHead(nn.Module):
 
 
 class SegmentalNetwork(nn.Module):
-    def __init__(self, n_units: int, architecture: Architecture) -> None:
+    def __init__(self, n_units: int, architecture: Architecture, target_width: int = 0) -> None:
         super().__init__()
         self.architecture, width = architecture, architecture.fine_width
         self.encoder = EncoderNetwork(architecture)
@@ -90,6 +90,8 @@ class SegmentalNetwork(nn.Module):
         self.phone = SegmentHead(width, architecture.phone_hidden, n_units)
         self.anti_phone = SegmentHead(width, architecture.anti_phone_hidden, 1)
         self.neighbours = Pointwise(width, 2 * n_units)  # the phones before and after: a training aid only
+        if target_width:
+            self.imitation = Pointwise(width, target_width)  # of a teacher: another training aid
 
     def frame_scores(self, log_states: torch.Tensor, spans: np.ndarray) -> torch.Tensor:
         """What the frame source gives each unit on each span."""

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from oasis.errors import UsageError
+from oasis.errors import ModelError, UsageError
 from oasis.model import Model
 from oasis.model.calibration import Calibration
 from oasis.search import Beam, LongestPerUnit, Product, Search, StackSize
@@ -20,6 +20,8 @@ from oasis.sources.tables.segmentation import Segmentation
 from oasis.training.classifiers.perceptrons import as_half_precision
 from oasis.training.data.records import TrainingData
 from oasis.training.encoder.architecture import Architecture
+from oasis.training.encoder.teacher import TARGET_WIDTH, Teacher
+from oasis.whisper import files
 
 try:
     from oasis.training.encoder.fitting import LEARNING_RATE, Objective, fit, usual_hours
@@ -38,11 +40,23 @@ class Settings:
     hours: float | None = None  # of augmented examples; by default 14 times the corpus, up to 210
     start: str | None = None  # a model whose encoder to start from
     adapt: bool = True  # if that model has the corpus's units, move its weights only a little and keep its tuning
+    teacher: str | None = None  # a Whisper model, by name or folder, whose hidden layer the encoder learns to imitate
+
+    def __post_init__(self) -> None:
+        if self.teacher is not None:
+            files.require_extra()
+            try:
+                files.read_sizes(files.folder_of(self.teacher))
+            except ModelError as error:
+                raise UsageError(str(error)) from error
 
 
 def train(data: TrainingData, settings: Settings) -> Model:
     hours = settings.hours or usual_hours(data)
     objective = Objective("encoder", partial(SegmentalNetwork, len(data.units)), losses)
+    if settings.teacher is not None:
+        network = partial(SegmentalNetwork, len(data.units), target_width=TARGET_WIDTH)
+        objective = Objective("taught-encoder", network, losses, Teacher(settings.teacher, data))
     if settings.start is None:
         return model_of(fit(data, objective, Architecture(), hours, LEARNING_RATE), data)
     start: Any = Model.load(settings.start)
