@@ -92,11 +92,8 @@ def fingerprint(clip: Clip) -> tuple[object, ...]:
 @cache
 def _digest(path: Path, size: int, modified: int) -> str:
     """The size and the time tell the cache when to read the file again."""
-    digest = hashlib.sha256()
     with path.open("rb") as file:
-        while block := file.read(1 << 20):
-            digest.update(block)
-    return digest.hexdigest()
+        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def _log_mel(samples: np.ndarray) -> np.ndarray:

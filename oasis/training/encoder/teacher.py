@@ -23,7 +23,7 @@ _hidden_layer = cache(HiddenLayer)  # one in each process
 
 
 class Teacher(Stored):
-    """Hears each clip once. Of its hidden layer, only the directions that tell the phones' states apart are kept."""
+    """Its targets for each clip: those directions of its hidden layer that best tell the phones' states apart."""
 
     def __init__(self, name: str, data: TrainingData) -> None:
         folder, workspace = files.folder_of(name), data.workspace.given(name)
