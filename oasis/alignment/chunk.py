@@ -14,6 +14,7 @@ import numpy as np
 from oasis.language.transcript import Detours, Spellings, Transcript
 from oasis.model import Model
 from oasis.search import Beam, Decoder, LongestPerUnit, Product, Search, Segment, Solution, StackSize, Table
+from oasis.search.records import with_rows
 from oasis.search.topology import in_units
 
 # Shares of the contrast of a frame, for each frame of speech:
@@ -89,8 +90,7 @@ class ChunkAligner:
         """Without the spans on which every unit falls far short of the free loop. They are most of the work."""
         table = self._table
         shortfall = np.diff(self._free_so_far[table.spans])[:, 0] - table.g1[:, : self._filler].max(axis=1)
-        is_kept = (shortfall < _SPAN_BEAM * second) | (np.diff(table.spans)[:, 0] == 1)
-        return replace(table, spans=table.spans[is_kept], g1=table.g1[is_kept], anti_phone=table.anti_phone[is_kept])
+        return with_rows(table, (shortfall < _SPAN_BEAM * second) | (np.diff(table.spans)[:, 0] == 1))
 
     def _gaps(self, placed: dict[int, Placed], n_words: int) -> Iterator[tuple[int, int, int, int]]:
         """The words and the frames between each two words that were found."""

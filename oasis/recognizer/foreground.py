@@ -4,7 +4,6 @@ Level alone would take a slammed door for the speaker, so only what the free pho
 background's frames are then made silence in the table, so that they cost nothing and add nothing.
 """
 
-from dataclasses import replace
 from functools import partial
 from itertools import groupby
 from typing import NamedTuple
@@ -15,6 +14,7 @@ from oasis.features.fourier import power_spectra
 from oasis.features.streaming import RATE
 from oasis.model import Model
 from oasis.search import Solution, Table
+from oasis.search.records import with_rows
 from oasis.search.topology import in_units
 
 FAINT = 15.0  # dB under the loudest speech. A speaker's own words seldom fall so far.
@@ -151,14 +151,15 @@ def _pure(samples: np.ndarray, count: int, hop: int) -> tuple[np.ndarray, np.nda
 
 def silenced(table: Table, background: Background, model: Model) -> Table:
     kept, is_certain = rows_outside(table.spans, background.certain)
-    spans, g1, anti_phone = table.spans[kept], table.g1[kept], table.anti_phone[kept]
+    table = with_rows(table, kept)
+    spans, g1 = table.spans, table.g1
     is_silence = silent_columns(model, g1.shape[1])
     edges = np.flatnonzero(background.possible[spans[:, 0]] & (spans[:, 1] - spans[:, 0] == 1))
     # An HMM's likelihoods have no fixed top, so there the best state of the frame stands for it.
     free = g1[edges].max(axis=1, keepdims=True) if table.longest == 1 else 0
     g1[edges] = np.where(is_silence, np.maximum(g1[edges], free - _EDGE_COST * model.front_end.step), g1[edges])
-    g1[is_certain], anti_phone[is_certain] = np.where(is_silence, 0, -np.inf), 0
-    return replace(table, spans=spans, g1=g1, anti_phone=anti_phone)
+    g1[is_certain], table.anti_phone[is_certain] = np.where(is_silence, 0, -np.inf), 0
+    return table
 
 
 def rows_outside(spans: np.ndarray, is_background: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -1,7 +1,7 @@
 """What goes into the search, what it holds, and what comes out."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -31,8 +31,13 @@ class Table:
 
     def cut(self, start: int, end: int) -> "Table":
         """The spans within the frames [start, end), counted from `start`."""
-        rows = np.flatnonzero((self.spans[:, 0] >= start) & (self.spans[:, 1] <= end))
-        return Table(end - start, self.longest, self.spans[rows] - start, self.g1[rows], self.anti_phone[rows])
+        inside = with_rows(self, np.flatnonzero((self.spans[:, 0] >= start) & (self.spans[:, 1] <= end)))
+        return replace(inside, end=end - start, spans=inside.spans - start)
+
+
+def with_rows(table: Table, rows: np.ndarray) -> Table:
+    """A copy that has only these spans. rows: their indexes, or a flag for each."""
+    return replace(table, spans=table.spans[rows], g1=table.g1[rows], anti_phone=table.anti_phone[rows])
 
 
 class Filler(str):
