@@ -15,7 +15,7 @@ from oasis.recognizer.task import Task
 from oasis.recognizer.utterance import Utterance
 from oasis.results import Result
 from oasis.search import Product, Search, Segment, Solution, Table
-from oasis.search.aggregation import weights_of
+from oasis.search.aggregation import language_score, weights_of
 from oasis.search.topology import in_units
 from oasis.sources.scores import SourceScores
 
@@ -95,7 +95,7 @@ def _route(
         name: so_far(table.spans[rows, 1], task.model.fusion.exponents[name] * own[rows, scored % own.shape[1]])
         for name, own in scores.by_source.items()  # a source with one column gives it to every unit
     }
-    paid = np.array([(each.end, weights_of(search.g2)._language(each)) for each in solution.segments])
+    paid = np.array([(each.end, language_score(weights_of(search.g2), each)) for each in solution.segments])
     totals[LANGUAGE] = so_far(*paid.T)
     for name, by_labels in rescoring.by_source.items() if rescoring else ():  # these speak once, at the end
         totals[name] = np.append(np.zeros(table.end), task.model.exponents[name] * by_labels[solution.labels])

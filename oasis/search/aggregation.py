@@ -32,7 +32,7 @@ class Product:
             raise UsageError(f"{self}: the exponent and the penalty must be finite")
 
     def join(self, prefix: Hypothesis, segment: Segment) -> float:
-        return prefix.score + segment.g1 + self._language(segment)
+        return prefix.score + segment.g1 + language_score(self, segment)
 
     def finish(self, hypothesis: Hypothesis, log_probability: float) -> float:
         return hypothesis.score + self.language_exponent * log_probability
@@ -40,8 +40,10 @@ class Product:
     def merge_key(self, hypothesis: Hypothesis) -> Hashable:
         return None
 
-    def _language(self, segment: Segment) -> float:
-        return self.language_exponent * segment.log_probability - self.insertion_penalty * segment.penalised
+
+def language_score(g2: Product, segment: Segment) -> float:
+    """What the language model and the insertion penalty add for a segment."""
+    return g2.language_exponent * segment.log_probability - g2.insertion_penalty * segment.penalised
 
 
 def weights_of(g2: Aggregation) -> Product:
@@ -54,7 +56,7 @@ class SegmentMean(Product):
     """The product's root by the number of units, so that a string does not lose by having many. Pauses do not count."""
 
     def join(self, prefix: Hypothesis, segment: Segment) -> float:
-        total = prefix.score * max(prefix.units, 1) + segment.g1 + self._language(segment)
+        total = prefix.score * max(prefix.units, 1) + segment.g1 + language_score(self, segment)
         return total / max(prefix.units + segment.penalised, 1)
 
     def finish(self, hypothesis: Hypothesis, log_probability: float) -> float:
@@ -69,7 +71,7 @@ class FrameMean(Product):
     """The mean over frames, each with the g1 of its segment: long segments weigh more, and all times compare."""
 
     def join(self, prefix: Hypothesis, segment: Segment) -> float:
-        total = prefix.score * prefix.time + (segment.end - segment.start) * segment.g1 + self._language(segment)
+        total = prefix.score * prefix.time + (segment.end - segment.start) * segment.g1 + language_score(self, segment)
         return total / segment.end
 
     def finish(self, hypothesis: Hypothesis, log_probability: float) -> float:

@@ -17,7 +17,7 @@ from oasis.recognizer.lattices.records import LANGUAGE, Lattice, LatticeArc
 from oasis.recognizer.task import Task
 from oasis.recognizer.utterance import Utterance
 from oasis.search import Segment, Table
-from oasis.search.aggregation import weights_of
+from oasis.search.aggregation import language_score, weights_of
 from oasis.search.lattice.paths import posteriors
 from oasis.search.lattice.words import WordLattice, word_lattice
 from oasis.search.records import Filler
@@ -119,4 +119,4 @@ class _SourceTotals:
             name: self._exponents[name] * float(own[rows, units % own.shape[1]].sum())  # one column serves all units
             for name, own in self._scores.by_source.items()
         }
-        return totals | {LANGUAGE: sum(map(self._g2._language, segments))}
+        return totals | {LANGUAGE: sum(language_score(self._g2, segment) for segment in segments)}

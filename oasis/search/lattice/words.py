@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from math import inf
 from typing import Any, NamedTuple
 
+from oasis.search.aggregation import language_score
 from oasis.search.lattice.links import TOLERANCE, StateLattice
 from oasis.search.records import Segment, sentence_label
 
@@ -59,7 +60,7 @@ def word_lattice(lattice: StateLattice, beam: float, is_pause: Callable[[int], b
     for link_loss, g1, source, target, number, start, stop in links.tolist():
         unit, log_probability, label, penalised = lattice.arcs[number]
         segment = Segment(unit, start, stop, g1, log_probability, label, penalised)
-        gain = g1 + g2._language(segment)
+        gain = g1 + language_score(g2, segment)
         leaving: Iterable[tuple[_Key, _Token]] = tokens[source].items()
         if penalised or label is not None or is_pause(unit):
             fresh = restart(source, start)
