@@ -25,9 +25,9 @@ class Follower:
         self._last_good: list[Templates] | None = None  # of the user's own templates
         with connected(address) as connection:
             self._home = connection.home()
-        self._stamps = self._files_of(self._home)
+        self._stamps, code = self._stamps_of(self._home), self._language_of(self._home)
         for folder in folders:
-            if not custom_files(code := language or self._home.language, [folder]):
+            if not custom_files(code, [folder]):
                 _log.warning("%s: it holds no %s/*.yaml yet, so it adds no sentences", folder, primary(code))
 
     @property
@@ -35,7 +35,7 @@ class Follower:
         home = self._home
         counts = {"names": home.entities, "areas": home.areas, "floors": home.floors, "triggers": home.triggers}
         listed = ", ".join(f"{kind}: {len(each)}" for kind, each in counts.items())
-        return f"Language: {self._language or home.language}, {listed}, files of yours: {len(self._stamps)}"
+        return f"Language: {self._language_of(home)}, {listed}, files of yours: {len(self._stamps)}"
 
     def sentences(self) -> Templates:
         return self._with(self._custom())
@@ -56,7 +56,7 @@ class Follower:
         threading.Thread(target=self._follow, args=(on_change,), daemon=True).start()
 
     def _with(self, custom: Sequence[Templates]) -> Templates:
-        return sentences_for(self._home, self._language, custom, self._all_templates)
+        return sentences_for(self._home, self._language_of(self._home), custom, self._all_templates)
 
     def _custom(self) -> list[Templates]:
         return list(map(read_custom, self._files_of(self._home)))
@@ -84,10 +84,16 @@ class Follower:
             self._take(self._home, on_change)
 
     def _take(self, home: Home, on_change: Callable[[], None]) -> None:
-        stamps = self._files_of(home)
+        stamps = self._stamps_of(home)
         if (home, stamps) != (self._home, self._stamps):
             self._home, self._stamps = home, stamps
             on_change()
 
-    def _files_of(self, home: Home) -> Mapping[Path, object]:
-        return stamps_of(custom_files(self._language or home.language, self._folders))
+    def _language_of(self, home: Home) -> str:
+        return self._language or home.language
+
+    def _files_of(self, home: Home) -> list[Path]:
+        return custom_files(self._language_of(home), self._folders)
+
+    def _stamps_of(self, home: Home) -> Mapping[Path, object]:
+        return stamps_of(self._files_of(home))
