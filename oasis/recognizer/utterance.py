@@ -12,7 +12,7 @@ Tuning stops at the solutions, and calibration at the features. Both hear a clip
 
 import logging
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
@@ -59,10 +59,8 @@ class Utterance:
         self._free = _Following(task.free_loop, task.free_search, 1)
         # Each is made on first use. Before Python 3.12, `cached_property` would make all threads share one lock.
         self._acoustics: Acoustics | None = None
-        self._decoding: Decoding | None = None  # the one that gave the solutions
         self._hearing: Hearing | None = None
-        self._solutions: list[Solution] | None = None
-        self._judged: tuple[list[Solution], Candidate] | None = None  # the last whose confidence was asked
+        self._found: _Pass | None = None
         self.rescoring: Rescoring | None = None  # once there are solutions, if a sentence source was asked
 
     @classmethod
@@ -116,16 +114,7 @@ class Utterance:
     @property
     def solutions(self) -> list[Solution]:
         """The language's best sentences, best first, in the units or states that were scored."""
-        if self._solutions is None:
-            self._solutions = self._first_pass()  # the confidence that says whether to rescore is theirs
-            if self._hearing is not None and (sources := self._sentence_sources(self._hearing)):
-                solutions = self._search(self._hearing.table, self._task.wide_search, max(self._wanted, READINGS))
-                if any(solution.labels for solution in solutions):
-                    samples = np.concatenate(self._samples)
-                    start, end = speech_in(self._hearing, self._task, len(samples))
-                    self.rescoring = Rescoring.of(self._task, sources, solutions, samples[start:end], start / RATE)
-                    self._solutions = self.rescoring.solutions if self.rescoring.by_source else self._solutions
-        return self._solutions
+        return self._last_pass().solutions
 
     @property
     def free_solution(self) -> Solution | None:
@@ -136,11 +125,7 @@ class Utterance:
 
     def candidates(self, count: int) -> list[Candidate]:
         """The first `count` solutions with their confidence features. There are none if the best has no words."""
-        if not self.solutions or not self.solutions[0].labels:
-            return []
-        if count == 1 and self._judged and self._judged[0] is self.solutions:
-            return [self._judged[1]]
-        return candidates_of(self._task, self.solutions, count, self.free_solution, self.hearing)
+        return self._last_pass().candidates(count)
 
     def end(self) -> Result:
         start, end = (self._origin + time / RATE for time in (self._clock.time_at(0), self._clock.latest))
@@ -163,61 +148,69 @@ class Utterance:
 
     def alive(self) -> list[int]:
         """For each frame, how many of the language's hypotheses that end with it were kept."""
-        return self._decoding.alive() if self._decoding else []
+        return self._found.decoding.alive() if self._found else []
 
-    def _first_pass(self) -> list[Solution]:
+    def _last_pass(self) -> "_Pass":
+        if self._found is None:
+            first = self._first_pass()
+            self._hearing = first.hearing
+            self._found = self._rescored(first)
+        return self._found
+
+    def _first_pass(self) -> "_Pass":
+        task = self._task
         if (hearing := self.hearing) is None:
-            if not self._is_kept and self._task.model.sentence_fusion.used:
+            if not self._is_kept and task.model.sentence_fusion.used:
                 _log.warning(
                     "an utterance of over %g s is not rescored, and keeps its first-pass result", _LONGEST_KEPT
                 )
-            self._decoding = self._following.caught_up(self._tables)
-            return self._with_own_words(self._decoding.end())
+            decoding = self._following.caught_up(self._tables)
+            return _Pass(task, self._with_own_words(decoding.end()), decoding, self.free_solution, None)
         begun = self._following.caught_up(self._tables) if self._tables and hearing.everything is None else None
-        solutions = self._search(hearing.table, self._task.search, self._wanted, begun)
-        if hearing.everything and self._may_need_everything(solutions):
-            self._hearing = hearing.everything
-            return self._search(hearing.everything.table, self._task.search, self._wanted)
-        return self._after_a_second_try(hearing, solutions)
+        found = self._search(hearing, task.search, self._wanted, begun)
+        if hearing.everything and self._may_need_everything(found.solutions):
+            return self._search(hearing.everything, task.search, self._wanted)
+        return self._second_try(hearing, found) or found
 
-    def _after_a_second_try(self, hearing: Hearing, solutions: list[Solution]) -> list[Solution]:
+    def _second_try(self, hearing: Hearing, first: "_Pass") -> "_Pass | None":
         """Faint speech near the speaker may be the speaker's own. It is given up only if no sentence fits with it."""
-        task, first_decoding = self._task, self._decoding
+        task = self._task
         if task.best_only or not task.hears_foreground or (wider := hearing.wider_background(task)) is None:
-            return solutions
-        if self._confidence(solutions, hearing) < _HOPELESS:
-            closer = hearing.with_background(task, wider)
-            others = self._search(closer.table, task.search, self._wanted)
-            if self._confidence(others, closer) >= _DOUBTFUL:
-                self._hearing = closer
-                return others
-        self._decoding = first_decoding
-        return solutions
+            return None
+        if first.confidence() >= _HOPELESS:
+            return None
+        second = self._search(hearing.with_background(task, wider), task.search, self._wanted)
+        return second if second.confidence() >= _DOUBTFUL else None
 
-    def _confidence(self, solutions: list[Solution], hearing: Hearing) -> float:
-        if not solutions or not solutions[0].labels:
-            return 0.0
-        if self._judged is None or self._judged[0] is not solutions:
-            self._judged = solutions, candidates_of(self._task, solutions, 1, hearing.free, hearing)[0]
-        return confidences(self._task.model.calibration, self._judged[1].features)[0]
+    def _rescored(self, first: "_Pass") -> "_Pass":
+        task = self._task
+        if first.hearing is None or not (sources := self._sentence_sources(first)):
+            return first
+        wide = self._search(first.hearing, task.wide_search, max(self._wanted, READINGS))
+        if not any(solution.labels for solution in wide.solutions):
+            return first
+        samples = np.concatenate(self._samples)
+        start, end = speech_in(first.hearing, task, len(samples))
+        self.rescoring = Rescoring.of(task, sources, wide.solutions, samples[start:end], start / RATE)
+        return replace(wide, solutions=self.rescoring.solutions) if self.rescoring.by_source else first
 
-    def _sentence_sources(self, hearing: Hearing) -> dict[str, SentenceSource]:
+    def _sentence_sources(self, first: "_Pass") -> dict[str, SentenceSource]:
         """Those to ask. One that costs much is spared where the first pass is sure."""
         sources = {} if self._task.is_phones or self._is_silent else self._task.model.sentence_fusion.used
         if self._task.best_only or not any(isinstance(source, Judge) for source in sources.values()):
             return sources
-        confidence = self._confidence(self._solutions or [], hearing)
+        confidence = first.confidence()
         # With rejection off, even the nearest sentence to a doubtful sound is wanted.
         confidence = max(confidence, _DOUBTFUL) if self._task.retries and self._has_speech() else confidence
         return self._task.model.sentence_fusion.needed(confidence)
 
-    def _search(self, table: Table, search: Search, wanted: int, begun: Decoding | None = None) -> list[Solution]:
+    def _search(self, hearing: Hearing, search: Search, wanted: int, begun: Decoding | None = None) -> "_Pass":
         """begun: a search that has had the table already."""
-        task = self._task
-        self._decoding = begun or task.decoder.begin(search, wanted)
+        task, table = self._task, hearing.table
+        decoding = begun or task.decoder.begin(search, wanted)
         if begun is None:
-            self._decoding.step(table)
-        solutions = self._decoding.end()
+            decoding.step(table)
+        solutions = decoding.end()
         if not solutions and task.retries:
             search = task.search_without_beam
             solutions = task.decoder.decode(table, search, wanted)
@@ -227,7 +220,7 @@ class Utterance:
             solutions = best_different([*solutions, *more], wanted)
         if task.bare_decoder and solutions and count_fillers(solutions[0]):
             solutions += task.bare_decoder.decode(table, search)  # the letters "o k", say, sound like a filler
-        return self._with_own_words(solutions)
+        return _Pass(task, self._with_own_words(solutions), decoding, hearing.free, hearing)
 
     def _with_own_words(self, solutions: list[Solution]) -> list[Solution]:
         return self._task.fillers.with_own_words(solutions) if self._task.fillers else solutions
@@ -245,6 +238,30 @@ class Utterance:
             return bool(is_speech.any())
         levels = self.hearing.levels
         return contrast(speech_level(levels[is_speech], self._task.model.front_end.step), levels) > _LEAST_CONTRAST
+
+
+@dataclass
+class _Pass:
+    """What one search of the language found."""
+
+    task: Task
+    solutions: list[Solution]
+    decoding: Decoding
+    free: Solution | None
+    hearing: Hearing | None
+    _candidates: dict[int, list[Candidate]] = field(default_factory=dict, init=False)  # by their count
+
+    def candidates(self, count: int) -> list[Candidate]:
+        if not self.solutions or not self.solutions[0].labels:
+            return []
+        if count not in self._candidates:
+            self._candidates[count] = candidates_of(self.task, self.solutions, count, self.free, self.hearing)
+        return self._candidates[count]
+
+    def confidence(self) -> float:
+        """That of the best solution, without any sentence source."""
+        best = self.candidates(1)
+        return confidences(self.task.model.calibration, best[0].features)[0] if best else 0.0
 
 
 class _Following:
