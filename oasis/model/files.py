@@ -35,6 +35,7 @@ STORED = (  # the fields of `Model` that `model.json` holds
     "speakers",
     "preselection",
     "sentence_fusion",
+    "toneless",
 )
 
 

@@ -56,6 +56,7 @@ class Model:
     preselection: FirstPass | None = None
     speakers: np.ndarray | None = None  # digests of the names of those it was trained on
     sentence_fusion: SentenceFusion = field(default_factory=SentenceFusion)  # the sources that judge whole sentences
+    toneless: bool = False  # training found that no unit is a steady tone, so beeps can be taken out
 
     def __post_init__(self) -> None:
         if self.calibration.sentence is not None and self.calibration.exponents is None:

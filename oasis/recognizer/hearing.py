@@ -35,7 +35,7 @@ class Hearing:
             return everything
         is_speech = speech_frames(everything.free, model, table.end)
         # A user's own units may well be tones.
-        is_tone = tone_frames(samples, step, table.end) if model.lexicon.language else nowhere
+        is_tone = tone_frames(samples, step, table.end) if model.toneless or model.lexicon.language else nowhere
         background = background_of(levels, is_speech & ~is_tone, step)
         background = background._replace(certain=background.certain | is_tone)
         if not (background.certain & (is_speech | is_tone)).any():

@@ -23,6 +23,7 @@ from oasis.model.variants import with_sources
 from oasis.training.align import given_boundaries
 from oasis.training.card import card_for
 from oasis.training.data.records import TrainingData
+from oasis.training.data.toneless import is_toneless
 from oasis.training.learning_sources import fit_with_system
 from oasis.training.preparation import prepare
 from oasis.training.recipes import recipe_for
@@ -89,7 +90,9 @@ def train(
 def finished(model: Model, data: TrainingData) -> Model:
     """What every system gets: a phone n-gram, tuned exponents and calibrated confidences."""
     ngram = PhoneNgram.estimate((utterance.alignment.units for utterance in data.training), len(data.units))
-    model = replace(model, phone_ngram=model.phone_ngram or ngram, speakers=_speakers_of(data))
+    model = replace(
+        model, phone_ngram=model.phone_ngram or ngram, speakers=_speakers_of(data), toneless=is_toneless(data)
+    )
     return calibrated(tuned_on_held_out(model, data, _TUNING_TRIES), data)
 
 

@@ -1,6 +1,7 @@
 import csv
 from dataclasses import replace
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -9,12 +10,13 @@ from praatio import textgrid
 from sklearn.decomposition import PCA
 from sklearn.ensemble import ExtraTreesClassifier
 
-from oasis import Model, Recognizer, UsageError
+from oasis import Grammar, Model, Recognizer, UsageError
 from oasis.corpus import Clip, Interval, read_corpus
 from oasis.errors import CorpusError
 from oasis.language.pronunciation import Lexicon
 from oasis.training import pipeline, preparation
 from oasis.training.align.given_boundaries import brings_own_phones, given_alignment, in_chunks, in_english
+from oasis.training.data.toneless import is_toneless
 from oasis.training.data.transcripts import TranscribedClip
 from oasis.training.recipes import segmental
 from oasis.training.workspace import Workspace
@@ -29,6 +31,26 @@ def heard(model, grammar, clips):
 def test_an_hmm_learns_letters_without_a_lexicon(tone_hmm, tone_grammar, tone_clips):
     assert Model.load(tone_hmm).units == ("sil", "a", "b", "c", "d")
     assert heard(tone_hmm, tone_grammar, tone_clips) == 2 * WORDS
+
+
+def test_one_rare_tone_among_spoken_units_is_found(sample, speech, tmp_path):
+    soundfile.write(tmp_path / "tone.wav", tone := sounded("bbbb")[0], RATE)
+
+    def utterance(clip, unit, samples):
+        return SimpleNamespace(clip=clip, alignment=SimpleNamespace(units=[unit], bounds=[0, len(samples) // 160]))
+
+    data = SimpleNamespace(clips=[Clip(sample), Clip(tmp_path / "tone.wav")], units=("sil", "a", "b"), seed=0)
+    data.training = [utterance(0, 1, speech)] * 100
+    assert is_toneless(data)
+    data.training.append(utterance(1, 2, tone))
+    assert not is_toneless(data)
+
+
+def test_a_model_hears_tones_unless_it_is_toneless(tone_hmm, tmp_path):
+    replace(Model.load(tone_hmm), toneless=True).save(tmp_path)
+    tone, grammar = sounded(0.2, "bbb", 0.2)[0], Grammar.from_phrases(["b", "c"])
+    results = [Recognizer(grammar, model=model).recognize(tone, RATE) for model in (tone_hmm, tmp_path)]
+    assert [result.reason == "no speech" for result in results] == [False, True]
 
 
 @pytest.mark.parametrize(
