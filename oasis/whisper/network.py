@@ -28,7 +28,8 @@ class Network:
 
         self.sizes = files.read_sizes(folder)
         try:
-            self.tokenizer = Tokenizer.from_file(str(folder / files.TOKENIZER))
+            read = Tokenizer.from_file(str(folder / files.TOKENIZER))
+            self.tokenizer = read.compile() if hasattr(read, "compile") else read  # from tokenizers 1.0 on
         except Exception as error:  # the library raises nothing narrower
             raise files.damaged(folder / files.TOKENIZER, error) from error
         if self.special("notimestamps") is None or self.special("notimestamps") >= self.sizes.vocab_size:
