@@ -3,7 +3,8 @@
     python -m experiments.fair_match ../shared/speech --work build/match [arabic] [english]
 
 Both systems have the same encoder, alignments, augmented examples, updates, tuning and decoder. All that is finished is
-kept in the work folder, so an interrupted run goes on. It takes about eight hours of one core.
+kept in the work folder, so an interrupted run goes on. It takes about five hours of one core. The speeds are measured
+anew each time, so run it once more while nothing else runs.
 """
 
 import argparse
@@ -11,6 +12,7 @@ import importlib.util
 import json
 import logging
 import time
+import timeit
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -79,6 +81,17 @@ class Match:
         for source in SOURCES:
             yield f"without `{source}`", self._figures(SEGMENTAL, seed, source)
 
+    def speed(self, system: str, seed: int) -> float:
+        """Seconds of audio for each second of the processor's time, with the recipe's own exponents."""
+        name, heard = next(iter(self._words.items()))
+        recognizer = self._recognizer(Model.load(self.work / f"{system}-{seed}"), name)
+
+        def seconds(samples: np.ndarray) -> float:
+            """The least of three, which leaves out loading the kernels and most of a shared machine's noise."""
+            return min(timeit.Timer(lambda: recognizer.recognize(samples, RATE), timer=time.process_time).repeat(3, 1))
+
+        return sum(len(samples) for _, samples in heard) / RATE / sum(seconds(samples) for _, samples in heard)
+
     def _figures(self, system: str, seed: int, left_out: str | None) -> Figures:
         path = self.work / f"{system}-{seed}-without-{left_out}.json"
         if not path.exists():
@@ -100,20 +113,13 @@ class Match:
     def _measured(self, model: Model) -> Figures:
         figures = {"Phones": _error(Recognizer(Phones(), model=model), self._phones, phones=True)}
         for name, heard in self._words.items():
-            recognizer, start = self._recognizer(model, name), time.process_time()
-            figures[f"Words: {self.language.word_sets[name]}"] = _error(recognizer, heard)
-            figures.setdefault(
-                "Times real time", sum(len(each) for _, each in heard) / RATE / (time.process_time() - start)
-            )
+            figures[f"Words: {self.language.word_sets[name]}"] = _error(self._recognizer(model, name), heard)
         recognizer = self._recognizer(model, next(iter(self._words)))
-        figures |= {f"Scene: {scene}": _error(recognizer, heard) for scene, heard in self._scenes.items()}
-        return dict(sorted(figures.items(), key=lambda item: item[0] == "Times real time"))
+        return figures | {f"Scene: {scene}": _error(recognizer, heard) for scene, heard in self._scenes.items()}
 
     def _recognizer(self, model: Model, name: str) -> Recognizer:
         grammar = Grammar.load(self.speech / "tasks" / f"{self.language.word_sets[name]}.xml")
-        recognizer = Recognizer(grammar, model=model, threshold=0)
-        recognizer.recognize(self._words[name][0][1], RATE)  # loading the kernels is no part of a system's speed
-        return recognizer
+        return Recognizer(grammar, model=model, threshold=0)
 
     @cached_property
     def _data(self) -> TrainingData:
@@ -167,13 +173,18 @@ def with_interval(values: np.ndarray, sign: str = "") -> str:
     return f"{values.mean():{sign}.{digits}f} ± {half_width:.{digits}f}"
 
 
+def _pair(hmm: np.ndarray, segmental: np.ndarray) -> list[str]:
+    return [with_interval(hmm), with_interval(segmental), with_interval(segmental - hmm, "+")]
+
+
 def table(match: Match) -> str:
     seeds = [dict(match.rows(seed)) for seed in range(SEEDS)]
     systems, rows = list(seeds[0]), []
     for measure in seeds[0][systems[0]]:
         hmm, segmental, *others = np.array([[each[system][measure] for each in seeds] for system in systems])
-        cells = [with_interval(hmm), with_interval(segmental), with_interval(segmental - hmm, "+")]
-        rows.append([measure, *cells, *(with_interval(other - segmental, "+") for other in others)])
+        rows.append([measure, *_pair(hmm, segmental), *(with_interval(other - segmental, "+") for other in others)])
+    speeds = np.array([[match.speed(system, seed) for system in (HMM, SEGMENTAL)] for seed in range(SEEDS)])
+    rows.append(["Times real time", *_pair(*speeds.T), *[""] * len(SOURCES)])
     return markdown(["", *systems[:2], "Segmental less HMM", *systems[2:]], rows)
 
 
