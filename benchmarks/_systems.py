@@ -3,13 +3,12 @@
 from collections.abc import Callable
 
 import numpy as np
+from _nearest import nearest
 from _sets import grammar_file, language, tool
 
 import oasis
-from oasis.errors import LexiconError
 from oasis.features.streaming import RATE
 from oasis.recognizer.task import Task
-from oasis.search import Product, Search, Table
 
 Recognize = Callable[[np.ndarray], oasis.Result]
 System = Callable[[str], Recognize]
@@ -41,50 +40,27 @@ def pocketsphinx(name: str) -> Recognize:
 
 def whisper_alone(model: oasis.Model) -> System:
     """`transformers`' Whisper base transcribes, and the grammar's sentence that is nearest to its text is taken."""
-    import torch
-    from transformers import WhisperForConditionalGeneration, WhisperProcessor
-
-    torch.set_num_threads(1)
-    processor = WhisperProcessor.from_pretrained("openai/whisper-base")
-    network = WhisperForConditionalGeneration.from_pretrained("openai/whisper-base")
+    transcribe = _transcriber()
 
     def recognizer_for(name: str) -> Recognize:
         task = Task.of(model, language(name), fillers=())
-
-        def recognize(samples: np.ndarray) -> oasis.Result:
-            mel = processor(samples, sampling_rate=RATE, return_tensors="pt").input_features
-            tokens = network.generate(mel, language="en", task="transcribe", max_new_tokens=60)
-            return nearest(task, processor.decode(tokens[0], skip_special_tokens=True))
-
-        return recognize
+        return lambda samples: nearest(task, transcribe(samples))
 
     return recognizer_for
 
 
-def nearest(task: Task, text: str) -> oasis.Result:
-    """By the edit distance of their phones, with the best of the ways to say the text: "152" has several."""
-    ways: list[list[str]] = [[], [], []]
-    for token in text.split():
-        try:
-            variants = task.model.lexicon.pronounce(token)
-        except LexiconError:
-            continue
-        for way, phones in zip(ways, (*variants[:1], *variants[-1:], *variants[1:2]) if variants else (), strict=False):
-            way += phones
-        ways[2] += variants[0] if len(variants) == 1 else ()
-    search = Search(Product(0.01, 0.0), pruning=(), stopping=())
-    found = [each for way in ways for each in task.decoder.decode(_edit_costs(task.model.units, way), search)]
-    best = max(found, key=lambda solution: solution.score, default=None)
-    return (
-        oasis.Result(**vars(task.interpret(best.labels)), status="match") if best else oasis.Result(status="no-match")
-    )
+def _transcriber() -> Callable[[np.ndarray], str]:
+    import torch
+    import transformers
 
+    torch.set_num_threads(1)
+    transformers.logging.set_verbosity_error()  # it would warn of the same settings for every clip
+    processor = transformers.WhisperProcessor.from_pretrained("openai/whisper-base")
+    network = transformers.WhisperForConditionalGeneration.from_pretrained("openai/whisper-base")
 
-def _edit_costs(units: tuple[str, ...], phones: list[str]) -> Table:
-    """A frame for each phone, with spare frames around it. A pause is free on those, and any other mismatch costs 1."""
-    frames = [0] * 4
-    for phone in phones:
-        frames += [units.index(phone), 0, 0]
-    g1 = -(np.array(frames)[:, None] != np.arange(len(units))).astype(np.float32)
-    spans = np.stack([np.arange(len(frames)), np.arange(len(frames)) + 1], axis=1)
-    return Table(len(frames), 1, spans, g1, np.zeros(len(frames), np.float32))
+    def transcribe(samples: np.ndarray) -> str:
+        mel = processor(samples, sampling_rate=RATE, return_tensors="pt").input_features
+        tokens = network.generate(mel, language="en", task="transcribe", max_new_tokens=60)
+        return processor.decode(tokens[0], skip_special_tokens=True)
+
+    return transcribe
