@@ -29,8 +29,8 @@ from oasis.corpus import Clip, read_corpus
 from oasis.evaluation import ErrorRates
 from oasis.features.streaming import RATE
 from oasis.language import Lexicon
-from oasis.language.phone_loop import PhoneNgram
 from oasis.training.data.records import TrainingData
+from oasis.training.pipeline import with_corpus_facts
 from oasis.training.preparation import prepare
 from oasis.training.recipes import recipe_for
 from oasis.training.tuning.exponents import tuned_on_held_out
@@ -103,11 +103,8 @@ class Match:
 
     def _trained(self, system: str, data: TrainingData) -> Model:
         if not (folder := self.work / f"{system}-{data.seed}").exists():
-            recipe, ngram = recipe_for(system), PhoneNgram.estimate
-            model = recipe.train(data, recipe.Settings(hours=self.language.hours))
-            replace(model, phone_ngram=ngram((each.alignment.units for each in data.training), len(data.units))).save(
-                folder
-            )
+            recipe = recipe_for(system)
+            with_corpus_facts(recipe.train(data, recipe.Settings(hours=self.language.hours)), data).save(folder)
         return Model.load(folder)
 
     def _measured(self, model: Model) -> Figures:

@@ -44,20 +44,28 @@ def load(kernel: Kernel, kinds: tuple[Kind, ...]) -> Callable[..., int]:
     _check_array_layout()
     name, described = kernel.function.__name__.strip("_"), [(dtype.descr, axes) for dtype, axes in kinds]
     source = _digest(described, DATA_WORD, processor().triple, *map(_digest_of_file, kernel.files))
-    path, machine = cache_folder() / f"{name}-{_digest(source, processor(), llvmlite.__version__)}.o", _machine()
-    if (code := _read(path)) is None:
+    entry = f"{name}_{_digest(source, processor(), llvmlite.__version__)}"  # all kernels share one engine's symbols
+    if (code := _read(path := cache_folder() / f"{entry}.o")) is None:
         _announce_compiling()
-        code = machine.emit_object(_module(f"{name}-{source}.bc", kernel, kinds, machine))
-        _write(path, code)
-    engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine)
-    engine.add_object_file(llvm.ObjectFileRef.from_data(code))
-    engine.finalize_object()
-    if not (address := engine.get_function_address(ENTRY)):
+        machine = _machine()
+        module = _module(f"{name}-{source}.bc", kernel, kinds, machine)
+        module.get_function(ENTRY).name = entry
+        _write(path, code := machine.emit_object(module))
+    if not _engine().get_function_address(entry):
+        _engine().add_object_file(llvm.ObjectFileRef.from_data(code))
+        _engine().finalize_object()
+    if not (address := _engine().get_function_address(entry)):
         raise RuntimeError(f"{path} has no entry")
     types = [ctypes.py_object if kind[1] else ctypes.c_double if kind == FLOAT else ctypes.c_int64 for kind in kinds]
-    native: Any = ctypes.CFUNCTYPE(ctypes.c_int64, *types)(address)
-    native.engine = engine  # the code lives as long as its engine
-    return native
+    return ctypes.CFUNCTYPE(ctypes.c_int64, *types)(address)
+
+
+@functools.cache
+def _engine() -> Any:
+    """The code lives as long as it does."""
+    import llvmlite.binding as llvm
+
+    return llvm.create_mcjit_compiler(llvm.parse_assembly(""), _machine())
 
 
 def _module(name: str, kernel: Kernel, kinds: tuple[Kind, ...], machine: Any) -> Any:

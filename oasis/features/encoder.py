@@ -75,7 +75,7 @@ class Encoder:
 
     def begin_normalising(self) -> Stage:
         """From band powers to the network's input."""
-        return LevelNormaliser(self.peak_decay, self.level_floor, self.mean_frames)
+        return LevelNormaliser(self.mel_bands, self.peak_decay, self.level_floor, self.mean_frames)
 
 
 class _Network:

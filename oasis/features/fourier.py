@@ -14,10 +14,10 @@ _LANES = 32
 
 
 def power_spectra(samples: np.ndarray, count: int, hop: int, taper: np.ndarray, size: int) -> np.ndarray:
-    """Of `count` windows, `hop` apart, each less its mean and tapered. Returns shape (count, size / 2 + 1)."""
+    """Of `count` windows, `hop` apart, each less its mean and tapered. Returns shape (size / 2 + 1, count)."""
     if size < 4 or size & (size - 1) or len(taper) > size or (count and (count - 1) * hop + len(taper) > len(samples)):
         raise ValueError(f"{count} windows of {len(taper)} do not fit {len(samples)} samples, or a transform of {size}")
-    power, work = np.empty((count, size // 2 + 1), np.float32), np.empty((3, (size // 2 + 1) * _LANES), np.float32)
+    power, work = np.empty((size // 2 + 1, count), np.float32), np.empty((3, (size // 2 + 1) * _LANES), np.float32)
     samples, taper = np.ascontiguousarray(samples, np.float32), np.ascontiguousarray(taper, np.float32)
     _transform(samples, hop, taper, *_plan(size), work[0], work[1], work[2], power)
     return power
@@ -42,7 +42,7 @@ def _transform(
     sines: np.ndarray,
     real: np.ndarray,
     imaginary: np.ndarray,
-    squared: np.ndarray,
+    tapered: np.ndarray,
     power: np.ndarray,
 ) -> int:
     """Radix 2, decimation in time, at half the size: even samples are the real parts, and odd ones the imaginary.
@@ -50,8 +50,8 @@ def _transform(
     Unsigned indexes spare the checks for negative ones, which block vectorising.
     """
     size, length, two = len(reversed_bits), np.uint64(len(taper)), np.uint64(2)
-    for first in range(0, len(power), _LANES):
-        stop = min(first + _LANES, len(power))
+    for first in range(0, power.shape[1], _LANES):
+        stop = min(first + _LANES, power.shape[1])
         lanes = np.uint64((stop - first + 7) // 8 * 8)
         for cell in range(np.uint64(size) * lanes):
             real[cell], imaginary[cell] = 0, 0
@@ -61,11 +61,11 @@ def _transform(
                 total += samples[start + k]
             mean = total / np.float32(length)  # a DC offset
             for k in range(length):
-                squared[k] = (samples[start + k] - mean) * taper[k]
-            squared[length] = 0
+                tapered[k] = (samples[start + k] - mean) * taper[k]
+            tapered[length] = 0
             for k in range((length + np.uint64(1)) // two):
                 at = np.uint64(reversed_bits[k]) * lanes + lane
-                real[at], imaginary[at] = squared[two * k], squared[two * k + np.uint64(1)]
+                real[at], imaginary[at] = tapered[two * k], tapered[two * k + np.uint64(1)]
         half = 1
         while half < size:
             stride = size // half
@@ -81,12 +81,9 @@ def _transform(
             half *= 2
         for frequency in range(size + 1):  # part the spectra of the even and the odd samples, and join them in turn
             low, high = np.uint64(frequency & (size - 1)) * lanes, np.uint64(-frequency & (size - 1)) * lanes
-            cosine, sine, at = cosines[frequency], sines[frequency], np.uint64(frequency) * lanes
-            for i in range(lanes):
+            cosine, sine, at = cosines[frequency], sines[frequency], np.uint64(first)
+            for i in range(np.uint64(stop - first)):
                 a, b, c, d = real[low + i], imaginary[low + i], real[high + i], imaginary[high + i]
                 a, b = a + c + cosine * (b + d) + sine * (a - c), b - d + sine * (b + d) - cosine * (a - c)
-                squared[at + i] = np.float32(0.25) * (a * a + b * b)
-        for window in range(first, stop):
-            for k in range(np.uint64(size + 1)):
-                power[window, k] = squared[k * lanes + np.uint64(window - first)]
+                power[frequency, at + i] = np.float32(0.25) * (a * a + b * b)
     return 0

@@ -1,6 +1,12 @@
 """Removes the recording level from band powers as they arrive, using only the past."""
 
+from math import exp
+
 import numpy as np
+
+from oasis._support.native import summing_kernel
+
+_LIFT = exp(2)  # puts the first view near zero
 
 
 class LevelNormaliser:
@@ -10,34 +16,46 @@ class LevelNormaliser:
     its own recent mean, which takes out the microphone and steady noise.
     """
 
-    def __init__(self, peak_decay: float, floor: float, mean_frames: int) -> None:
+    def __init__(self, n_bands: int, peak_decay: float, floor: float, mean_frames: int) -> None:
         """peak_decay: nats a frame. floor: the least power, as a share of the peak."""
-        self._peak_decay, self._floor, self._mean_frames = peak_decay, floor, mean_frames
-        self._log_peak = -np.inf
-        self._recent: np.ndarray | None = None
+        self._settings = exp(-peak_decay), float(floor)
+        self._peak, self._seen = np.zeros(1), 0
+        self._recent, self._sums = np.zeros((mean_frames, n_bands), np.float32), np.zeros(n_bands)
 
     def push(self, power: np.ndarray, last: bool) -> np.ndarray:
-        if not len(power):
-            return np.empty((*power.shape, 2), np.float32)
-        peak = self._peak(power)
-        floored = power + np.float32(self._floor) * peak
-        loudness = np.sqrt(np.sqrt(floored))  # in this scale neither a click nor digital silence dominates the mean
-        views = np.empty((*power.shape, 2), np.float32)
-        views[..., 0] = np.log(floored / peak) / 4 + 2
-        views[..., 1] = 2 * np.log(loudness / self._recent_mean(loudness) + np.float32(0.1))
-        return views
+        if power.shape[1:] != self._sums.shape:
+            raise ValueError(f"powers of shape {power.shape} do not have {len(self._sums)} bands")
+        power, ratios = np.ascontiguousarray(power, np.float32), np.empty((*power.shape, 2), np.float32)
+        self._seen = _compare(power, *self._settings, self._seen, self._peak, self._recent, self._sums, ratios)
+        return np.log(ratios, out=ratios)
 
-    def _peak(self, power: np.ndarray) -> np.ndarray:
-        decay = self._peak_decay * np.arange(1, len(power) + 1)
-        log_peak = np.maximum(np.maximum.accumulate(np.log(power.sum(axis=1)) + decay), self._log_peak) - decay
-        self._log_peak = log_peak[-1]
-        return np.exp(log_peak).astype(np.float32)[:, None]
 
-    def _recent_mean(self, loudness: np.ndarray) -> np.ndarray:
-        rows = loudness if self._recent is None else np.concatenate([self._recent, loudness])
-        self._recent = rows[-self._mean_frames :]
-        sums = np.zeros((len(rows) + 1, rows.shape[1]))
-        np.cumsum(rows, axis=0, dtype=np.float64, out=sums[1:])
-        ends = np.arange(len(rows) - len(loudness), len(rows)) + 1
-        starts = np.maximum(ends - self._mean_frames, 0)
-        return (sums[ends] - sums[starts]).astype(np.float32) / (ends - starts).astype(np.float32)[:, None]
+@summing_kernel
+def _compare(
+    power: np.ndarray,
+    decay: float,
+    floor: float,
+    seen: int,
+    peak: np.ndarray,
+    recent: np.ndarray,
+    sums: np.ndarray,
+    ratios: np.ndarray,
+) -> int:
+    """Returns the frames seen so far. `recent` is a ring of the latest loudnesses, and `sums` is their sum.
+
+    Loudness is the fourth root of power. In that scale neither a click nor digital silence dominates the mean.
+    """
+    for t in range(len(power)):
+        total = 0.0
+        for band in range(power.shape[1]):
+            total += power[t, band]
+        peak[0] = max(peak[0] * decay, total)
+        least, gain = np.float32(floor * peak[0]), np.float32(_LIFT / np.sqrt(np.sqrt(peak[0])))
+        oldest, count = np.uint64((seen + t) % len(recent)), np.float32(min(seen + t + 1, len(recent)))
+        for band in range(power.shape[1]):
+            loudness = np.sqrt(np.sqrt(power[t, band] + least))
+            sums[band] += np.float64(loudness) - np.float64(recent[oldest, band])
+            recent[oldest, band] = loudness
+            against_mean = loudness * count / np.float32(sums[band]) + np.float32(0.1)
+            ratios[t, band, 0], ratios[t, band, 1] = loudness * gain, against_mean * against_mean
+    return seen + len(power)

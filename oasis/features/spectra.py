@@ -27,9 +27,9 @@ class BandPower:
     def push(self, samples: np.ndarray, last: bool) -> np.ndarray:
         samples, count = self._windows.gather(samples, last)
         power = power_spectra(samples, count, self._hop, self._taper, 2 * (len(self._filters) - 1))
-        bands = np.full((count, self._filters.shape[1]), POWER_FLOOR, np.float32)
+        bands = np.full((self._filters.shape[1], count), POWER_FLOOR, np.float32)
         _filter(power, self._filters, bands)
-        return bands
+        return np.ascontiguousarray(bands.T)
 
 
 @kernel
@@ -38,8 +38,8 @@ def _filter(power: np.ndarray, filters: np.ndarray, bands: np.ndarray) -> int:
     for frequency in range(len(filters)):
         for band in range(filters.shape[1]):
             weight = filters[frequency, band]
-            for t in range(len(power) if weight else 0):
-                bands[t, band] += weight * power[t, frequency]
+            for t in range(power.shape[1] if weight else 0):
+                bands[band, t] += weight * power[frequency, t]
     return 0
 
 

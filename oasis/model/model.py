@@ -56,9 +56,11 @@ class Model:
     preselection: FirstPass | None = None
     speakers: np.ndarray | None = None  # digests of the names of those it was trained on
     sentence_fusion: SentenceFusion = field(default_factory=SentenceFusion)  # the sources that judge whole sentences
-    toneless: bool = False  # training found that no unit is a steady tone, so beeps can be taken out
+    toneless: bool | None = None  # no unit is a steady tone, so beeps can be taken out; training finds that out
 
     def __post_init__(self) -> None:
+        if self.toneless is None:  # a language's phones are no tones, but a user's own units may well be
+            object.__setattr__(self, "toneless", bool(self.lexicon.language))
         if self.calibration.sentence is not None and self.calibration.exponents is None:
             fitted = replace(self.calibration, exponents=self.fusion.used_exponents, g2=self.search.g2)
             object.__setattr__(self, "calibration", fitted)

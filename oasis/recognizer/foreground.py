@@ -10,7 +10,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oasis.features.fourier import power_spectra
 from oasis.features.streaming import RATE
 from oasis.model import Model
 from oasis.search import Solution, Table
@@ -30,8 +29,6 @@ _EDGE_COST = 5.0  # nats a second, for a pause there
 
 _BLOCK = RATE // 100  # samples; taking out each block's mean takes out the rumble
 _MEAN, _SMOOTHING = np.full(_BLOCK, 1 / _BLOCK, np.float32), np.full(6, 1 / 6)
-_TAPER = np.hanning(514)[1:-1].astype(np.float32)
-_TONE_HOP, _SHORTEST_TONE = RATE // 100, 6  # samples, and hops
 
 
 class Background(NamedTuple):
@@ -56,7 +53,7 @@ def frame_levels(samples: np.ndarray, step: float, n_frames: int) -> np.ndarray:
     blocks = np.concatenate([samples, samples[-1:].repeat(_BLOCK - len(samples) % _BLOCK)]).reshape(-1, _BLOCK)
     blocks -= (blocks @ _MEAN)[:, None]
     power = np.convolve(np.square(blocks, out=blocks) @ _MEAN, _SMOOTHING)[len(_SMOOTHING) // 2 :]
-    return 10 * np.log10(_at_frames(power, step, n_frames) + 1e-20)
+    return 10 * np.log10(at_frames(power, step, n_frames) + 1e-20)
 
 
 def speech_level(levels: np.ndarray, step: float) -> float:
@@ -110,45 +107,6 @@ def wider_background_of(levels: np.ndarray, is_speech: np.ndarray, step: float) 
     return Background(is_far, _near(step, is_far, AFTER, _BEFORE) & ~is_far)
 
 
-def tone_frames(samples: np.ndarray, step: float, n_frames: int) -> np.ndarray:
-    """Frames of a beep: all its power lies at up to three frequencies, which hold steadier than any voice."""
-    count = (len(samples) - len(_TAPER)) // _TONE_HOP + 1
-    if count < _SHORTEST_TONE:
-        return np.zeros(n_frames, bool)
-    glance = _SHORTEST_TONE * _TONE_HOP  # so far apart, windows meet every tone
-    glimpsed = _pure(samples, (count - 1) // _SHORTEST_TONE + 1, glance)[0].tolist()
-    if not glimpsed:
-        return np.zeros(n_frames, bool)
-    is_near = np.zeros(count, bool)
-    for row in glimpsed:
-        is_near[max((row - 1) * _SHORTEST_TONE, 0) : (row + 1) * _SHORTEST_TONE] = True
-    found = [(first, *_pure(samples[first * _TONE_HOP :], stop - first, _TONE_HOP)) for first, stop in runs(is_near)]
-    rows = np.concatenate([first + rows for first, rows, _ in found])
-    centres = np.concatenate([centres for _, _, centres in found])
-    is_tone = np.zeros(count + 2 * _SHORTEST_TONE, bool)
-    for first, stop in runs((np.diff(rows) == 1) & (np.abs(np.diff(centres)) < 0.01 + 0.001 * centres[1:])):
-        if stop - first >= _SHORTEST_TONE - 1:
-            is_tone[max(rows[first] - 2, 0) : rows[stop] + _SHORTEST_TONE] = True
-    return _at_frames(is_tone, step, n_frames)
-
-
-def _pure(samples: np.ndarray, count: int, hop: int) -> tuple[np.ndarray, np.ndarray]:
-    """The windows whose power lies at up to three frequencies, and the bin at the centre of each one's power."""
-    power = power_spectra(samples, count, hop, _TAPER, len(_TAPER))
-    total = power.sum(axis=1) + np.float32(1e-20)
-    rows = np.flatnonzero(power[:, 6:].max(axis=1) > 0.15 * total)
-    strongest = np.sort(power[rows], axis=1)[:, -15:].sum(axis=1)  # a quick bound: each peak has five bins
-    rows = rows[strongest > 0.997 * total[rows]]
-    if not len(rows):
-        return rows, rows
-    rest, bins = power[rows], np.arange(power.shape[1])
-    centres = rest @ bins.astype(np.float32) / total[rows]
-    for _ in range(3):
-        rest *= np.abs(bins - rest.argmax(axis=1)[:, None]) > 2
-    is_pure = (rest.sum(axis=1) < 0.003 * total[rows]) & (centres > 8)  # 250 Hz; lower is a hum, under the speech
-    return rows[is_pure], centres[is_pure]
-
-
 def silenced(table: Table, background: Background, model: Model) -> Table:
     kept, is_certain = rows_outside(table.spans, background.certain)
     table = with_rows(table, kept)
@@ -186,6 +144,6 @@ def _near(step: float, flags: np.ndarray, seconds_before: float, seconds_after: 
     return np.convolve(flags, np.ones(before + after + 1))[before : before + len(flags)] > 0
 
 
-def _at_frames(by_block: np.ndarray, step: float, n_frames: int) -> np.ndarray:
+def at_frames(by_block: np.ndarray, step: float, n_frames: int) -> np.ndarray:
     """Values that are 10 ms apart, at the middle of each frame."""
     return by_block[np.minimum((np.arange(n_frames) + 0.5) * step * RATE / _BLOCK, len(by_block) - 1).astype(int)]

@@ -10,10 +10,10 @@ from oasis.recognizer.foreground import (
     frame_levels,
     silenced,
     speech_frames,
-    tone_frames,
     wider_background_of,
 )
 from oasis.recognizer.task import Task
+from oasis.recognizer.tones import tone_frames
 from oasis.search import Solution, Table
 
 
@@ -34,8 +34,7 @@ class Hearing:
         if task.grammar is None:
             return everything
         is_speech = speech_frames(everything.free, model, table.end)
-        # A user's own units may well be tones.
-        is_tone = tone_frames(samples, step, table.end) if model.toneless or model.lexicon.language else nowhere
+        is_tone = tone_frames(samples, step, table.end) if model.toneless else nowhere
         background = background_of(levels, is_speech & ~is_tone, step)
         background = background._replace(certain=background.certain | is_tone)
         if not (background.certain & (is_speech | is_tone)).any():

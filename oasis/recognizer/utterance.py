@@ -218,9 +218,13 @@ class Utterance:
             wanted = min(3 * wanted, _MOST_HOMOPHONES)
             more = task.decoder.decode(table, narrowed(search, _HOMOPHONE_BEAM), wanted)
             solutions = best_different([*solutions, *more], wanted)
-        if task.bare_decoder and solutions and count_fillers(solutions[0]):
-            solutions += task.bare_decoder.decode(table, search)  # the letters "o k", say, sound like a filler
+        if task.bare_decoder and solutions and self._may_be_own_words(solutions[0]):
+            solutions += task.bare_decoder.decode(table, search)
         return _Pass(task, self._with_own_words(solutions), decoding, hearing.free, hearing)
+
+    def _may_be_own_words(self, best: Solution) -> bool:
+        fillers, topology = self._task.fillers, self._task.model.topology
+        return bool(fillers and count_fillers(best) and fillers.sounds_like_a_sentence(in_units(best, topology)))
 
     def _with_own_words(self, solutions: list[Solution]) -> list[Solution]:
         return self._task.fillers.with_own_words(solutions) if self._task.fillers else solutions

@@ -88,12 +88,16 @@ def train(
 
 
 def finished(model: Model, data: TrainingData) -> Model:
-    """What every system gets: a phone n-gram, tuned exponents and calibrated confidences."""
+    """What every system gets: the corpus's facts, tuned exponents and calibrated confidences."""
+    return calibrated(tuned_on_held_out(with_corpus_facts(model, data), data, _TUNING_TRIES), data)
+
+
+def with_corpus_facts(model: Model, data: TrainingData) -> Model:
+    """A phone n-gram, the speakers, and whether any unit is a tone."""
     ngram = PhoneNgram.estimate((utterance.alignment.units for utterance in data.training), len(data.units))
-    model = replace(
+    return replace(
         model, phone_ngram=model.phone_ngram or ngram, speakers=_speakers_of(data), toneless=is_toneless(data)
     )
-    return calibrated(tuned_on_held_out(model, data, _TUNING_TRIES), data)
 
 
 def _starting_model(name: str | None) -> Model | None:

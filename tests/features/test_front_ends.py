@@ -43,7 +43,7 @@ def test_power_spectra_equal_numpys(count, window, size):
     samples, taper = rng.normal(3, 1, 7 * count + window), rng.random(window)
     windows = np.lib.stride_tricks.sliding_window_view(samples, window)[::7][:count]
     expected = np.abs(np.fft.rfft((windows - windows.mean(axis=1, keepdims=True)) * taper, size)) ** 2
-    np.testing.assert_allclose(power_spectra(samples, count, 7, taper, size), expected, rtol=1e-3, atol=1e-3)
+    np.testing.assert_allclose(power_spectra(samples, count, 7, taper, size).T, expected, rtol=1e-3, atol=1e-3)
 
 
 def test_the_agc_solves_its_equation_and_settles_at_the_square_root():

@@ -8,7 +8,8 @@ from oasis.audio import load
 from oasis.evaluation.explanation import explain
 from oasis.language import one_of, repeat
 from oasis.recognizer import utterance
-from oasis.recognizer.foreground import background_of, runs, tone_frames
+from oasis.recognizer.foreground import background_of, runs
+from oasis.recognizer.tones import tone_frames
 from tests.tones import RATE, WORDS, sounded, tone_model
 
 MODELS = ["en", "en-classic", "en-hmm"]

@@ -212,7 +212,7 @@ def _advance(
 
         row = cursor.row
         count = 0
-        best = -np.inf
+        best = _best_of_leaders(settings, (spans, g1, longest), row, end, states, arcs, hypotheses, stacks)
         while row < len(spans) and spans[row, 1] == end:
             stack, duration = stacks[spans[row, 0] % len(stacks)], end - spans[row, 0]
             highest = g1[row, 0]
@@ -272,6 +272,33 @@ def _advance(
         cursor.time, cursor.row, cursor.used = end, row, stack.stop
         cursor.nodes += stack.stop - stack.first
     return DONE
+
+
+@helper
+def _best_of_leaders(
+    settings: Any,
+    table: Any,
+    row: int,
+    end: int,
+    states: np.ndarray,
+    arcs: np.ndarray,
+    hypotheses: np.ndarray,
+    stacks: np.ndarray,
+) -> float:
+    """The best extension of any stack's first hypothesis. It lets the beam bite from the first extension on."""
+    spans, g1, longest = table
+    best = -np.inf
+    while row < len(spans) and spans[row, 1] == end:
+        stack = stacks[spans[row, 0] % len(stacks)]
+        if stack.first < stack.stop and not stack.stopped:
+            prefix = hypotheses[stack.first]
+            for number in range(states[prefix.state].first, states[prefix.state].stop):
+                arc = arcs[number]
+                fit = float(g1[row, arc.unit])
+                if fit >= settings.floor and end - spans[row, 0] <= longest[arc.unit]:
+                    best = max(best, joined(settings, prefix, end, fit, arc))
+        row += 1
+    return best
 
 
 @helper

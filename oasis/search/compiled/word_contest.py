@@ -42,10 +42,10 @@ class ByStart:
 
     def __init__(self, table: Table, scoring: Scoring) -> None:
         rows = np.argsort(table.spans[:, 0], kind="stable")
-        starts, ends = table.spans[rows].T
+        starts, ends = table.spans.take(rows, axis=0).T
         self.scoring, self.end, self.durations = scoring, table.end, ends - starts
         self.firsts = np.searchsorted(starts, np.arange(table.end + 2))  # of the rows that start at each time
-        self.g1 = np.ascontiguousarray(table.g1[rows], np.float32)
+        self.g1 = np.ascontiguousarray(table.g1.take(rows, axis=0), np.float32)
         self.highest = np.empty(len(rows), np.float32)  # that any unit gets on a span, with its bonus
         _highest(self.durations, self.g1, *scoring, self.highest)
 
@@ -58,9 +58,10 @@ class Place:
         self._n_units = table.g1.shape[1] // scoring.states
         self._work = np.empty((LONGEST * scoring.states + 1, end - start + 1), np.float32)
         self._around = np.empty((3, end - start + 1), np.float32)
+        self._by_column = np.full((end - start + 1, table.g1.shape[1]), -np.inf, np.float32)
         self._alive = np.empty((len(self._work), 2), np.int64)
         context = np.array(before, np.int16), np.array(after, np.int16)
-        _surround(*self._scores, table.highest, *context, self._work, self._around)
+        _surround(*self._scores, table.highest, *context, self._work, self._around, self._by_column)
 
     def best(self, words: Words, least: float = -np.inf, barred: Words | None = None) -> float:
         """The score of the best word that is not barred, or `least` if none reaches it."""
@@ -68,7 +69,7 @@ class Place:
             raise UsageError(f"a rival word has unit {words.highest_unit}, but there are only {self._n_units} units")
         best, barred_units = np.array([least]), words.units[:0] if barred is None else barred.units
         tree = words.units, words.shared, words.log_priors, barred_units
-        _best(*self._scores, self._around, *tree, self._work, self._alive, best)
+        _best(*self._scores, self._around, self._by_column, *tree, self._work, self._alive, best)
         return float(best[0])
 
 
@@ -98,9 +99,10 @@ def _surround(
     after: np.ndarray,
     work: np.ndarray,
     around: np.ndarray,
+    by_column: np.ndarray,
 ) -> int:
     """Fills `around`. At each time: the score of what comes before, that of what comes after, and the most that any
-    units and what comes after them could score."""
+    units and what comes after them could score. `by_column` gets that bound for each column that may come first."""
     times = around.shape[1]
     for side in range(2):
         for t in range(times):
@@ -125,7 +127,10 @@ def _surround(
         most = around[_AFTER, start]
         for row in range(firsts[start], firsts[start + 1]):
             if start + durations[row] < times:
-                most = max(most, highest[row] + around[_BOUND, start + durations[row]])
+                rest = around[_BOUND, start + durations[row]]
+                most = max(most, highest[row] + rest)
+                for column in range(np.uint64(g1.shape[1])):
+                    by_column[start, column] = max(by_column[start, column], g1[row, column] + rest)
         around[_BOUND, start] = most
     return 0
 
@@ -139,6 +144,7 @@ def _best(
     states: int,
     bonus: float,
     around: np.ndarray,
+    by_column: np.ndarray,
     units: np.ndarray,
     shared: np.ndarray,
     log_priors: np.ndarray,
@@ -164,7 +170,7 @@ def _best(
             unit = units[word, known]
             for state in range(states):
                 gain, repeats = bonus if unit and not state else 0.0, states > 1 or not unit
-                place = firsts, durations, g1, around, work, alive
+                place = firsts, durations, g1, around, by_column, work, alive
                 depth, column = known * states + state, unit * states + state
                 is_alive = is_alive and _extend(place, depth, column, longest[column], gain, repeats, not unit, best[0])
             known += is_alive
@@ -187,14 +193,14 @@ def _extend(
     place: Any, depth: int, column: int, longest: int, gain: float, repeats: bool, is_optional: bool, least: float
 ) -> bool:
     """Make row `depth + 1` of `work` from the one before. Returns whether any of its paths may reach `least`."""
-    firsts, durations, g1, around, work, alive = place
+    firsts, durations, g1, around, by_column, work, alive = place
     times, start, old_stop = work.shape[1], alive[depth, 0], alive[depth, 1]
     first, stop = times, start  # the new row holds values from `first` to `stop`
     while start < old_stop or (repeats and start < stop):
         so_far = work[depth, start] + gain if start < old_stop else -np.inf
         if repeats and first <= start < stop:
             so_far = max(so_far, work[depth + 1, start])
-        if so_far + around[_BOUND, start] - max(gain, 0.0) > least:
+        if so_far + (around[_BOUND, start] if is_optional else by_column[start, column]) > least:
             for row in range(firsts[start] - is_optional, firsts[start + 1]):
                 is_left_out = row < firsts[start]
                 end = start if is_left_out else start + durations[row]

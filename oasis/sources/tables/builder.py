@@ -58,7 +58,7 @@ class TableBuilder:
         longest = self._segmentation.longest
         spans = _all_spans(longest)[: (end - start) * longest] + (start - origin)
         if start < longest:
-            spans = spans[spans[:, 0] >= -origin]
+            spans = spans.compress(spans[:, 0] >= -origin, axis=0)
         if self._segmentation.boundaries is None:
             return spans
         is_boundary = self._segmentation.boundaries.propose(window).copy()
@@ -74,7 +74,7 @@ class TableBuilder:
         if floor is not None and ANTI_PHONE in self._sources:
             anti_phone = self._ask(ANTI_PHONE, window, spans, origin)
             kept = np.flatnonzero((anti_phone[:, 0] >= floor) | _is_one_frame(spans))
-            spans, by_source[ANTI_PHONE] = spans[kept], anti_phone[kept]
+            spans, by_source[ANTI_PHONE] = spans.take(kept, axis=0), anti_phone.take(kept, axis=0)
         for name in self._sources:
             if name not in by_source:
                 by_source[name] = self._ask(name, window, spans, origin)

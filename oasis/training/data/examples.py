@@ -18,9 +18,9 @@ _VARIETY_IN_AN_HOUR, _MOST_VARIETY = 40, 2000  # rooms, and signals
 @dataclass(frozen=True)
 class AugmentedExample:
     power: np.ndarray  # (n_frames, MEL_BANDS), 10 ms apart
-    lead_in: np.ndarray  # the frames before those, which only the level normaliser hears
+    labelled: slice  # the frames of the cut. Any others are the sounds around it.
     units: np.ndarray  # (n_segments,)
-    bounds: np.ndarray  # (n_segments + 1,), in frames and not rounded
+    bounds: np.ndarray  # (n_segments + 1,), in frames of the cut and not rounded
 
 
 class ExampleSampler:
@@ -44,7 +44,7 @@ class ExampleSampler:
             return self._cuts.lone_words(rng, 1 if kind < 0.86 else int(rng.integers(2, 5)))
         return self._cuts.pause(rng)
 
-    def render(self, cut: Cut, n_frames: int, rng: np.random.Generator) -> AugmentedExample:
+    def render(self, cut: Cut, n_frames: int, rng: np.random.Generator, in_stream: bool = False) -> AugmentedExample:
         samples, centres, units, bounds = cut.render(self._waveforms[cut.clip], n_frames)
         goes_on = (units == CONTINUED) | ((units == 0) & np.append(False, units[:-1] == 0))
         units, bounds = units[~goes_on], np.append(bounds[:-1][~goes_on], n_frames)
@@ -53,14 +53,12 @@ class ExampleSampler:
         units, bounds = np.delete(units, brief), np.delete(bounds, brief + 1)
 
         is_speech = units[np.searchsorted(bounds, np.arange(n_frames) + 0.5) - 1] > 0
-        lead_in, power = np.split(self._augment(samples, centres, is_speech, rng), [-n_frames])
-        for edge in (
-            (-1,) if len(lead_in) else (0, -1)
-        ):  # a recording that starts or stops abruptly does so with a click
+        power, labelled = self._augment(samples, centres, is_speech, in_stream, rng)
+        for edge in 0, -1:  # a recording that starts or stops abruptly does so with a click
             power[edge] += power[edge].sum() * 10 ** -rng.uniform(2.5, 7)
-        if rng.random() < 0.06:  # recordings are often padded with zeros, or gated
+        if not in_stream and rng.random() < 0.09:  # recordings are often padded with zeros, or gated
             if units[0] == 0:
-                power[: int(bounds[1] * rng.random())] = 1e-10
+                power[labelled][: int(bounds[1] * rng.random())] = 1e-10
             if units[-1] == 0:
-                power[n_frames - int((n_frames - bounds[-2]) * rng.random()) :] = 1e-10
-        return AugmentedExample(power, lead_in, units, bounds)
+                power[labelled][n_frames - int((n_frames - bounds[-2]) * rng.random()) :] = 1e-10
+        return AugmentedExample(power, labelled, units, bounds)

@@ -5,12 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from oasis.features.encoder import Encoder
+from oasis.training.data.augmentation import CONTEXT_AFTER, CONTEXT_BEFORE
 from oasis.training.data.cuts import Cut
 from oasis.training.data.examples import AugmentedExample, ExampleSampler
 from oasis.training.encoder.teacher import Teacher
 
 _POOL = 384  # examples sorted together
 _BATCH_FRAMES = 2400
+_STREAM_SHARE = 0.35  # of the batches, in which the encoder also hears what comes before and after each cut
 _GRAINS = (64, 4), (160, 8), (np.inf, 16)  # frames: a length under the first is rounded to a multiple of the second
 
 
@@ -33,10 +35,12 @@ class Batch:
     units: list[np.ndarray]  # for each example
     bounds: list[np.ndarray]  # in steps of 20 ms
     targets: np.ndarray | None = None  # a teacher's, with the examples laid end to end
+    first: int = 0  # the step of the views at which the labels begin
 
     @property
     def steps(self) -> int:
-        return self.views.shape[1] // 2
+        """Those that have labels."""
+        return int(self.bounds[0][-1])
 
 
 def buckets(examples: ExampleSampler, rng: np.random.Generator) -> list[Bucket]:
@@ -61,16 +65,19 @@ def buckets(examples: ExampleSampler, rng: np.random.Generator) -> list[Bucket]:
 def batch_of(
     bucket: Bucket, examples: ExampleSampler, front_end: Encoder, teacher: Teacher | None, rng: np.random.Generator
 ) -> Batch:
-    rendered = [examples.render(cut, bucket.n_frames, rng) for cut in bucket.cuts]
-    views = np.stack([_masked(_normalised(example, front_end), rng) for example in rendered])
+    in_stream = rng.random() < _STREAM_SHARE
+    before, after = (CONTEXT_BEFORE, CONTEXT_AFTER) if in_stream else (0, 0)
+    rendered = [examples.render(cut, bucket.n_frames, rng, in_stream) for cut in bucket.cuts]
+    views = np.stack([_masked(_normalised(example, front_end, before, after), rng) for example in rendered])
     labels = [_on_grid(example) for example in rendered]
     targets = None if teacher is None else np.vstack([teacher.targets(cut, bucket.n_frames) for cut in bucket.cuts])
-    return Batch(views, [units for units, _ in labels], [bounds for _, bounds in labels], targets)
+    return Batch(views, [units for units, _ in labels], [bounds for _, bounds in labels], targets, before // 2)
 
 
-def _normalised(example: AugmentedExample, front_end: Encoder) -> np.ndarray:
-    views = front_end.begin_normalising().push(np.concatenate([example.lead_in, example.power]), True)
-    return views[len(example.lead_in) :]
+def _normalised(example: AugmentedExample, front_end: Encoder, before: int, after: int) -> np.ndarray:
+    """The level normaliser hears all that led up to the cut, and the network only so many frames around it."""
+    views = front_end.begin_normalising().push(example.power, True)
+    return views[example.labelled.start - before : example.labelled.stop + after]
 
 
 def _on_grid(example: AugmentedExample) -> tuple[np.ndarray, np.ndarray]:

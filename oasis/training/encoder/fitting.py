@@ -2,6 +2,7 @@
 
 import logging
 import time
+import zlib
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
@@ -83,10 +84,12 @@ def fit(
         if done >= rounds:
             return network
         examples, totals = ExampleSampler(data, hours), Counter[str]()
+        # The stages of a long training share a seed, so that they hold out the same speakers, but not their examples.
+        stage = zlib.crc32(b"".join(array.tobytes() for array in start.values())) if start and heads else 0
         for round_ in progress(range(done, rounds), "Training the encoder", rounds, done):
             share = round_ / rounds
             warm_up, decay = (round_ + 1) / min(10, rounds / 10 + 1), (1 - share) / (1 - _DECAY_FROM)
-            rate, rng = learning_rate * min(warm_up, 1, decay), np.random.default_rng((data.seed, round_, bool(heads)))
+            rate, rng = learning_rate * min(warm_up, 1, decay), np.random.default_rng((data.seed, round_, stage))
             totals.update(trainer.train_round(examples, rate, bigram if share >= _MMI_FROM else None, rng))
             if time.monotonic() - saved > _SECONDS_BETWEEN_CHECKPOINTS or round_ + 1 == rounds:
                 with replacing(checkpoint) as scratch:

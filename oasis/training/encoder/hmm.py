@@ -11,7 +11,7 @@ from oasis.training.data.records import TrainingData, on_grid
 from oasis.training.encoder.architecture import Architecture
 from oasis.training.encoder.batches import Batch
 from oasis.training.encoder.hmm_mmi import hmm_mmi_gradient
-from oasis.training.encoder.losses import PHONE_BONUS, neighbour_loss
+from oasis.training.encoder.losses import PHONE_BONUS, labelled_frames, neighbour_loss
 from oasis.training.encoder.network import EncoderNetwork, Pointwise
 
 STATE_EXPONENT = 0.5  # under which sequence training runs: frames are not independent
@@ -47,7 +47,7 @@ class HmmObjective:
     def losses(
         self, network: HmmNetwork, batch: Batch, bigram: np.ndarray | None, rng: np.random.Generator
     ) -> dict[str, torch.Tensor]:
-        frames = network.encoder(torch.from_numpy(batch.views)).flatten(0, 1)
+        frames = labelled_frames(network.encoder, batch)
         log_states = functional.log_softmax(network.states(frames), dim=1)
         labels = np.concatenate(list(map(self._state_labels, batch.units, batch.bounds)))
         result = {

@@ -8,7 +8,7 @@ from oasis.training.classifiers.anti_phones import anti_phones
 from oasis.training.data.records import frame_states
 from oasis.training.encoder.batches import Batch
 from oasis.training.encoder.mmi import mmi_gradient
-from oasis.training.encoder.network import LONGEST, SegmentalNetwork
+from oasis.training.encoder.network import LONGEST, EncoderNetwork, SegmentalNetwork
 
 FRAME_EXPONENT = 0.4  # the fusion under which sequence training runs; the other two exponents are 1
 PHONE_BONUS = 2.0  # about what the bigram charges for a phone
@@ -18,7 +18,7 @@ def losses(
     network: SegmentalNetwork, batch: Batch, bigram: np.ndarray | None, rng: np.random.Generator
 ) -> dict[str, torch.Tensor]:
     """Each source's cross-entropy, the distance from a teacher, and with a bigram the MMI loss of sequence training."""
-    frames = network.encoder(torch.from_numpy(batch.views)).flatten(0, 1)
+    frames = labelled_frames(network.encoder, batch)
     log_states = functional.log_softmax(network.states(frames), dim=1)
     phones, units, others = _segment_labels(batch, network.architecture.front_end.step, rng)
     phone_odds = network.anti_phone(frames, np.vstack([phones, others]))[:, 0]
@@ -36,6 +36,11 @@ def losses(
     if bigram is not None:
         result["mmi"] = _mmi_loss(network, frames, log_states, batch, bigram)
     return result
+
+
+def labelled_frames(encoder: EncoderNetwork, batch: Batch) -> torch.Tensor:
+    """The encoder's output, with the examples laid end to end."""
+    return encoder(torch.from_numpy(batch.views))[:, batch.first : batch.first + batch.steps].flatten(0, 1)
 
 
 def neighbour_loss(logits: torch.Tensor, batch: Batch) -> torch.Tensor:

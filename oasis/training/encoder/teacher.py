@@ -11,7 +11,7 @@ from oasis._support.progress import progress
 from oasis.features.streaming import RATE
 from oasis.training.data.cuts import Cut
 from oasis.training.data.records import AlignedClip, TrainingData, frame_states
-from oasis.training.data.spectra import Stored
+from oasis.training.data.spectra import Stored, fingerprint
 from oasis.training.workspace import Arrays
 from oasis.whisper import files
 from oasis.whisper.network import HiddenLayer
@@ -26,7 +26,9 @@ class Teacher(Stored):
     """Its targets for each clip: those directions of its hidden layer that best tell the phones' states apart."""
 
     def __init__(self, name: str, data: TrainingData) -> None:
-        folder, workspace = files.folder_of(name), data.workspace.given(name)
+        # Any fair boundaries give as good a projection, so the stages of a long training share the first one's targets.
+        workspace = data.workspace.root.given(name, data.seed, data.units, list(map(fingerprint, data.clips)))
+        folder = files.folder_of(name)
         order = np.random.default_rng(data.seed).permutation(len(data.training))[:_CLIPS_TO_FIT_ON]
         fitted = workspace.once("projection", partial(_projection, folder, data, [data.training[at] for at in order]))
         self._index = {utterance.clip: at for at, utterance in enumerate((*data.training, *data.foreign))}
