@@ -7,6 +7,7 @@ from itertools import count
 
 import oasis
 from oasis.errors import LexiconError
+from oasis.evaluation.forms import words_of
 from oasis.recognizer.task import Task
 from oasis.search.language import extensions
 
@@ -16,7 +17,7 @@ _UNWRITTEN = 0.001  # what a word costs that the text lacks, so that the text's 
 def nearest(task: Task, text: str) -> oasis.Result:
     """The sentence whose phones need the fewest edits, by Dijkstra's algorithm. Any way to say the text counts."""
     grammar, (phones, end), order = task.grammar, _phone_graph(task.model, text), count()
-    written = {word.strip(".,?!") for word in text.casefold().split()}
+    written = set(words_of(text))
     queue, seen = [(0.0, next(order), 0, grammar.start(), ())], set()
     while queue:
         cost, _, node, state, labels = heapq.heappop(queue)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from oasis.language.grammar import Grammar
 from oasis.language.meaning import Meaning
@@ -98,7 +99,7 @@ class Task:
         """What a phone pays when a solution is compared with the free loop's."""
         return getattr(self.model.search.g2, "insertion_penalty", 0.0)
 
-    @property
+    @cached_property
     def free_search(self) -> Search:
         """The free loop pays no language probabilities, so no grammar can beat it."""
         # A plug-in's rule would force the plain decoder on this search too.
