@@ -14,9 +14,10 @@ class RivalWords:
     """The rows are in order, so they are a prefix tree: each goes on from what it shares with the one before."""
 
     units: np.ndarray  # int16 (n_words, width), with END after each word. 0 is a pause that may be left out.
-    log_priors: np.ndarray  # float32 (n_words,), at most 0
+    log_priors: np.ndarray  # float32 (n_words,)
     shared: np.ndarray = field(init=False)  # int16 (n_words,): the length of that common prefix
     highest_unit: int = field(init=False)
+    head_start: float = field(init=False)
 
     def __post_init__(self) -> None:
         units, log_priors = self.units, self.log_priors
@@ -26,6 +27,7 @@ class RivalWords:
         differs = (units[1:] != units[:-1]) | (units[1:] < 0)
         object.__setattr__(self, "shared", np.append(0, differs.argmax(axis=1))[: len(units)].astype(np.int16))
         object.__setattr__(self, "highest_unit", int(units.max(initial=0)))
+        object.__setattr__(self, "head_start", float(log_priors.max(initial=0)))
 
     def without(self, words: Iterable[Sequence[int]]) -> "RivalWords":
         kept = np.ones(len(self.units), bool)

@@ -29,12 +29,9 @@ def test_an_extra_please(heard, shared):
     assert polite and polite.slots == plain.slots
 
 
-TEEN = pytest.mark.xfail(reason="`en` still takes this -ty for -teen")
-
-
 @pytest.mark.parametrize(
     "audio",
-    ["near-miss/unlock.wav", "near-miss/decrease.wav", pytest.param("speech/dev/an4/an3-mblw-b.opus", marks=TEEN)],
+    ["near-miss/unlock.wav", "near-miss/decrease.wav", "speech/dev/an4/an3-mblw-b.opus"],
 )
 def test_a_near_miss(audio, heard, shared):
     assert heard(audio, shared / "faults/near-miss/g.gram").reason == "not in grammar"
@@ -45,7 +42,6 @@ def test_a_digit_short(heard):
     assert not heard("speech/dev/an4/cen6-mcrt-b.opus", "builtin:digits?length=6")
 
 
-@TEEN
 def test_ninety(heard):
     result = heard("ninety/ninety.wav")
     assert result.slots == {"number": 90} or result.confidence < 0.7

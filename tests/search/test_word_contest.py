@@ -50,7 +50,7 @@ def test_it_finds_the_best_word_that_is_not_barred(seed):
     g1 = (-4 * rng.random((len(spans), N_UNITS * states))).astype(np.float32)
     table, bonus = Table(FRAMES, longest, spans, g1, np.zeros(len(spans), np.float32)), rng.uniform(-2, 2)
     before, after = (rng.integers(1, N_UNITS, rng.integers(2)).tolist() for _ in range(2))
-    words = {tuple(rng.integers(N_UNITS, size=rng.integers(5)).tolist()): -float(rng.integers(3)) for _ in range(25)}
+    words = {tuple(rng.integers(N_UNITS, size=rng.integers(5)).tolist()): rng.integers(-2, 3) for _ in range(25)}
 
     def score(word):
         row = Row([*paused(before), *word, *paused(after)], states)

@@ -45,7 +45,7 @@ class Rivals:
     def __init__(self, model: Model, grammar: SpokenGrammar) -> None:
         self._model, self._grammar = model, grammar
         self._numbers = {PAUSE: 0} | {unit: number for number, unit in enumerate(model.units) if number}
-        self._contests: dict[tuple[str, bool, tuple[int, ...]], _Contest] = {}
+        self._contests: dict[tuple[str, bool, tuple[int, ...], float], _Contest] = {}
 
     @classmethod
     def of(cls, model: Model, grammar: SpokenGrammar) -> "Rivals | None":
@@ -64,7 +64,7 @@ class Rivals:
                 leads.append(Leads())
             elif not isinstance(word.label, Filler):
                 said = tuple(segment.unit for segment in segments[word.first : word.stop])
-                own, near = self._contest(word.label, may_be_negated and not leads, said)
+                own, near = self._contest(word.label, may_be_negated and not leads, said, bonus)
                 place = _place(segments, word, word, by_start, reach)
                 found = Leads(*_leads(place, own, near, model.calibration.vocabulary, _NO_WORD))
                 if before is not None and isinstance(before.label, Filler):  # "uh, lock" may be "unlock"
@@ -77,12 +77,15 @@ class Rivals:
                 leads.append(found)
         return leads
 
-    def _contest(self, word: str, is_first: bool, said: tuple[int, ...]) -> _Contest:
-        if (key := (word, is_first, said)) not in self._contests:
+    def _contest(self, word: str, is_first: bool, said: tuple[int, ...], bonus: float) -> _Contest:
+        """A shorter near miss gets the bonus that it lacks, or a phone of 20 ms would make "ninety" "nineteen"."""
+        if (key := (word, is_first, said, bonus)) not in self._contests:
             lexicon, numbers = self._model.lexicon, self._numbers
             near = near_misses(word, is_first, lexicon) if lexicon.is_english else {}
             numbered = {
-                tuple(numbers[p] for p in phones): near[phones] for phones in near if numbers.keys() >= set(phones)
+                tuple(numbers[p] for p in phones): odds + max(bonus, 0) * max(len(said) - len(phones), 0)
+                for phones, odds in near.items()
+                if numbers.keys() >= set(phones)
             }
             own = dict.fromkeys([said, *self._grammar.pronunciations_of(word)], 0.0)
             self._contests[key] = _Contest(RivalWords.of(own), RivalWords.of(numbered))

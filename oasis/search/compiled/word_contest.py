@@ -30,6 +30,10 @@ class Words(Protocol):
     @property
     def highest_unit(self) -> int: ...
 
+    @property
+    def head_start(self) -> float:
+        """The highest log prior, or 0 if that is more."""
+
 
 class Scoring(NamedTuple):
     longest: np.ndarray  # frames, for each column of the table
@@ -68,7 +72,7 @@ class Place:
         if words.highest_unit >= self._n_units:  # the kernel does not check its indexes
             raise UsageError(f"a rival word has unit {words.highest_unit}, but there are only {self._n_units} units")
         best, barred_units = np.array([least]), words.units[:0] if barred is None else barred.units
-        tree = words.units, words.shared, words.log_priors, barred_units
+        tree = words.units, words.shared, words.log_priors, words.head_start, barred_units
         _best(*self._scores, self._around, self._by_column, *tree, self._work, self._alive, best)
         return float(best[0])
 
@@ -148,6 +152,7 @@ def _best(
     units: np.ndarray,
     shared: np.ndarray,
     log_priors: np.ndarray,
+    head_start: float,
     barred: np.ndarray,
     work: np.ndarray,
     alive: np.ndarray,
@@ -161,18 +166,18 @@ def _best(
     first, stop = times, 0
     for t in range(times):
         work[0, t] = around[_BEFORE, t]
-        if work[0, t] + max(bonus, 0.0) + around[_BOUND, t] > best[0]:
+        if work[0, t] + max(bonus, 0.0) + around[_BOUND, t] > best[0] - head_start:
             first, stop = min(first, t), t + 1
     alive[0, 0], alive[0, 1] = first, stop
     while word < len(units):
-        known, is_alive = shared[word], True
+        known, is_alive, least = shared[word], True, best[0] - head_start
         while is_alive and units[word, known] > END:
             unit = units[word, known]
             for state in range(states):
                 gain, repeats = bonus if unit and not state else 0.0, states > 1 or not unit
                 place = firsts, durations, g1, around, by_column, work, alive
                 depth, column = known * states + state, unit * states + state
-                is_alive = is_alive and _extend(place, depth, column, longest[column], gain, repeats, not unit, best[0])
+                is_alive = is_alive and _extend(place, depth, column, longest[column], gain, repeats, not unit, least)
             known += is_alive
         for other in range(len(barred) if is_alive else 0):
             same = 0
