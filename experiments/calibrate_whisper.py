@@ -1,12 +1,13 @@
 """Fits the confidence of results that Whisper has judged, on the speakers that a model's training held out.
 
-    python experiments/calibrate_whisper.py SIZE CORPUS... --work DIR [--model NAME] [--phrases N] [-o FILE.npz]
+    python experiments/calibrate_whisper.py SIZE CORPUS... --work DIR [--model NAME] [--phrases N] [--jobs N]
 
 Give the corpora and the work folder of that training, so that the same speakers are held out.
 """
 
 import argparse
 import logging
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -18,22 +19,26 @@ from oasis.model.variants import with_rescorer
 from oasis.recognizer.confidence.estimate import confidences
 from oasis.training.data.records import TrainingData
 from oasis.training.preparation import prepare
-from oasis.training.tuning.calibration import are_right, calibration_trials, fit_classifier
+from oasis.training.tuning.calibration import Trial, are_right, calibration_trials, fit_classifier, sentence_weights
 from oasis.training.workspace import Workspace
 from oasis.whisper.confidence import SIZES
 
 
+def with_features(model: oasis.Model, trial: Trial) -> tuple[Trial, dict[str, float]] | None:
+    """Whisper remembers only the latest recording, so this must follow the trial at once."""
+    if trial.judged is None:
+        return None
+    first_pass = confidences(model.calibration, trial.features)[0]
+    return trial._replace(judged=None), model.sentence_fusion.sources["whisper"].features(*trial.judged, first_pass)
+
+
 def calibration(model: oasis.Model, size: str, data: TrainingData, phrases: int) -> dict[str, np.ndarray]:
     model = with_rescorer(model, f"whisper-{size}")
-    whisper, trials, rows = model.sentence_fusion.sources["whisper"], [], []
-    for trial in calibration_trials(model, data, phrases):
-        if trial.judged is not None:
-            rows.append(whisper.features(*trial.judged, confidences(model.calibration, trial.features)[0]))
-            trials.append(trial._replace(judged=None))
-    features = np.array([list(row.values()) for row in rows], np.float32)
-    network = fit_classifier(
-        features, are_right(model, trials), np.array([trial.weight for trial in trials]), data.seed
+    trials, rows = zip(
+        *filter(None, calibration_trials(model, data, phrases, partial(with_features, model))), strict=True
     )
+    features = np.array([list(row.values()) for row in rows], np.float32)
+    network = fit_classifier(features, are_right(model, trials), sentence_weights(model, trials), data.seed)
     arrays = {"features": np.array(list(rows[0]))}
     for layer, weight, bias in zip(("hidden", "output"), network.weights, network.biases, strict=True):
         arrays |= {f"{layer}_weight": weight, f"{layer}_bias": bias}
@@ -46,13 +51,16 @@ def main() -> None:
     parser.add_argument("corpora", nargs="+")
     parser.add_argument("--work", type=Path, required=True)
     parser.add_argument("--model", default="en")
+    parser.add_argument("--from", dest="start", default="en", help="the model that aligned the corpora")
+    parser.add_argument("--jobs", type=int, default=1)
     parser.add_argument("--phrases", type=int, default=1000)
     parser.add_argument("-o", "--output", type=Path)
     options = parser.parse_args()
     logging.basicConfig(format="%(message)s")
     logging.getLogger("oasis").setLevel(logging.INFO)
     model = oasis.Model.load(options.model)
-    data = prepare(list(map(read_corpus, options.corpora)), model.lexicon, Workspace(options.work), seed=0, jobs=1)
+    corpora = list(map(read_corpus, options.corpora))
+    data = prepare(corpora, model.lexicon, Workspace(options.work), 0, options.jobs, oasis.Model.load(options.start))
     arrays = calibration(model, options.size, data, options.phrases)
     with replacing(options.output or bundled("models") / "whisper" / f"{options.size}.npz") as scratch:
         np.savez(scratch, **arrays)

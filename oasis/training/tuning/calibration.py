@@ -7,13 +7,14 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import chain, islice
 from math import log
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from joblib import Parallel, delayed
 
 from oasis._support.progress import progress
 from oasis.evaluation.error_rates import align
+from oasis.language.pronunciation.near_misses import WEAK_WORDS
 from oasis.model import Model
 from oasis.model.calibration import SENTENCE_FEATURES, WORD_FEATURES
 from oasis.model.vocabulary import RivalWords
@@ -87,7 +88,10 @@ def vocabulary_of(data: TrainingData) -> RivalWords:
     return RivalWords.of({units: min(log(count / _COMMON) / 2, 0) for units, count in short.items()})
 
 
-def calibration_trials(model: Model, data: TrainingData, most_phrases: int = _MOST_PHRASES) -> Iterator[Trial]:
+def calibration_trials(
+    model: Model, data: TrainingData, most_phrases: int = _MOST_PHRASES, kept: Callable[[Trial], Any] | None = None
+) -> Iterator[Any]:
+    """kept: gives what to keep in a trial's place. It runs straight after the trial, in the same process."""
     rng, scenes = np.random.default_rng((data.seed, 2)), Scenes(data)
     count = min(most_phrases, round(1.5 * len(data.held_out)))
     counts = count, count // 3, count // 3, count // 6 if data.talk else 0
@@ -103,14 +107,20 @@ def calibration_trials(model: Model, data: TrainingData, most_phrases: int = _MO
     # Each group has its own seed, so the trials do not depend on the number of processes.
     heard, grammars = progress(speech, "Calibrating", sum(counts)), random_grammars(data)
     groups = enumerate(iter(lambda: list(islice(heard, _IN_A_GROUP)), []))
-    tasks = (delayed(_listed_trials)(model, group, grammars, (data.seed, 3, at), plan) for at, group in groups)
+    tasks = (delayed(_listed_trials)(model, group, grammars, (data.seed, 3, at), plan, kept) for at, group in groups)
     return chain.from_iterable(Parallel(data.jobs, return_as="generator", pre_dispatch="1.5*n_jobs")(tasks))
 
 
 def _listed_trials(
-    model: Model, utterances: list[SimulatedSpeech], grammars: RandomGrammars, seed: tuple[int, ...], plan: Plan
-) -> list[Trial]:
-    return list(simulated_trials(model, utterances, grammars, np.random.default_rng(seed), plan))
+    model: Model,
+    utterances: list[SimulatedSpeech],
+    grammars: RandomGrammars,
+    seed: tuple[int, ...],
+    plan: Plan,
+    kept: Callable[[Trial], Any] | None,
+) -> list[Any]:
+    trials = simulated_trials(model, utterances, grammars, np.random.default_rng(seed), plan)
+    return list(trials if kept is None else map(kept, trials))
 
 
 def simulated_trials(
@@ -155,6 +165,18 @@ def are_right(model: Model, trials: Sequence[Trial]) -> np.ndarray:
     return np.array([len(t.said) == len(t.heard) and all(map(is_alike, t.said, t.heard)) for t in trials], bool)
 
 
+def sentence_weights(model: Model, trials: Sequence[Trial]) -> np.ndarray:
+    """A sentence that is wrong only in weak words is left out. It would teach that a swallowed "of" is fatal."""
+    weights = np.array([trial.weight for trial in trials])
+    for at in np.flatnonzero(~are_right(model, trials)) if model.lexicon.is_english else ():
+        said, heard = (
+            [word for word in each if word not in WEAK_WORDS] for each in (trials[at].said, trials[at].heard)
+        )
+        if said == heard and len(said) > 1:
+            weights[at] = 0
+    return weights
+
+
 def _likeness(model: Model, trials: Sequence[Trial]) -> Callable[[str | None, str | None], bool]:
     """A homophone of the right word counts as right: the classifiers judge the sound."""
     sounds = model.lexicon.pronounce_all({word for trial in trials for word in (*trial.said, *trial.heard)} - {"..."})
@@ -180,9 +202,9 @@ def examples_of(model: Model, trials: Sequence[Trial]) -> tuple[Labelled, Labell
     sentence_rows, word_rows = map(np.vstack, zip(*inputs, strict=True))
     word_pairs = [pair for trial in trials for pair in align(trial.said, trial.heard) if pair.heard is not None]
     is_word_right = np.array([is_alike(pair.said, pair.heard) for pair in word_pairs])
-    weights = np.array([trial.weight for trial in trials])
-    word_weights = np.repeat(weights, [len(trial.heard) for trial in trials])
-    return Labelled(sentence_rows, is_right, weights), Labelled(word_rows, is_word_right, word_weights)
+    word_weights = np.repeat([trial.weight for trial in trials], [len(trial.heard) for trial in trials])
+    sentences = Labelled(sentence_rows, is_right, sentence_weights(model, trials))
+    return sentences, Labelled(word_rows, is_word_right, word_weights)
 
 
 def fitted(model: Model, trials: Sequence[Trial], seed: int) -> Model:
