@@ -168,7 +168,7 @@ def are_right(model: Model, trials: Sequence[Trial]) -> np.ndarray:
 def sentence_weights(model: Model, trials: Sequence[Trial]) -> np.ndarray:
     """A sentence that is wrong only in weak words is left out. It would teach that a swallowed "of" is fatal."""
     weights = np.array([trial.weight for trial in trials])
-    for at in np.flatnonzero(~are_right(model, trials)) if model.lexicon.is_english else ():
+    for at in np.flatnonzero(~are_right(model, trials)).tolist() if model.lexicon.is_english else ():
         said, heard = (
             [word for word in each if word not in WEAK_WORDS] for each in (trials[at].said, trials[at].heard)
         )

@@ -34,7 +34,7 @@ from oasis.training.tuning.simulated_speech import phrases
 
 _log = logging.getLogger(__name__)
 _MOST_TRIALS = 200
-_LEAST_GAIN = 5  # word errors; on a small corpus, mending fewer is luck and does harm on new speakers
+_LEAST_GAIN = 5  # word errors. Mending fewer, or fewer than the root of their count, is luck and harms new speakers.
 _REGULARISATION = 0.05  # a move across the whole range must lower the error by this share, or it is taken for noise
 
 
@@ -137,7 +137,8 @@ def tuned_on_held_out(model: Model, data: TrainingData, tries: int) -> Model:
 
     words = _optimise(model, word_trials, "search", tries, data.seed)
     n_words = sum(trial.errors(()).total for trial in word_trials)
-    if round((words.error_before - words.error_after) * n_words / 100) < _LEAST_GAIN:
+    before, after = (round(error * n_words / 100) for error in (words.error_before, words.error_after))
+    if before - after < max(_LEAST_GAIN, before**0.5):
         words = Tuned(model, words.error_before, words.error_before)
     _log.info("Held-out word error: %.1f%%, and %.1f%% after tuning", words.error_before, words.error_after)
     phones = _optimise(words.model, phone_trials[: count // 2], "phone_search", tries // 3, data.seed, fusion_too=False)
