@@ -23,6 +23,7 @@ _FAINT_ON_A_SECOND_TRY = 11.0
 LEAST_SPEECH = 0.1  # less is a click
 _REACH = 0.6  # faint speech that ends this near to loud speech is the speaker's own
 _SUSTAINED = 0.3
+_A_WORD = 0.2, 0.6  # the shortest and the longest that is spoken alone
 _LONGER_THAN_A_WORD = 0.3  # together with the margin below
 _BEFORE, AFTER = 0.16, 0.26  # the speaker's weak consonants, which stay even when there is another voice
 _EDGE_COST = 5.0  # nats a second, for a pause there
@@ -73,7 +74,7 @@ def background_of(levels: np.ndarray, is_speech: np.ndarray, step: float) -> Bac
     if not len(speech) or (speech[-1] - speech[0]) * step < _REACH:
         return Background(nowhere, nowhere)
     loudest = speech_level(levels[is_speech], step)
-    limit = loudest - FAINT
+    levels, limit = _with_first_word_raised(levels, is_speech, loudest, step), loudest - FAINT
     loud = is_speech & (levels > loudest - _FAINT_IF_SUSTAINED)
     others = np.flatnonzero(is_speech & ~near(loud, _REACH, _REACH))
     first, last = np.flatnonzero(loud)[[0, -1]]
@@ -99,12 +100,26 @@ def wider_background_of(levels: np.ndarray, is_speech: np.ndarray, step: float) 
     """For a second try. It takes in a voice that is less faint, or is next to the speaker but lasts beyond a word."""
     if is_speech.sum() * step < _REACH:
         return None
-    loud = is_speech & (levels > speech_level(levels[is_speech], step) - _FAINT_ON_A_SECOND_TRY)
+    loudest = speech_level(levels[is_speech], step)
+    loud = is_speech & (_with_first_word_raised(levels, is_speech, loudest, step) > loudest - _FAINT_ON_A_SECOND_TRY)
     is_far = ~_near(step, loud, _BEFORE, AFTER)
     others = is_speech & is_far
     if others.sum() * step < _LONGER_THAN_A_WORD and not (others & ~_near(step, loud, _REACH, _REACH)).any():
         return None
     return Background(is_far, _near(step, is_far, AFTER, _BEFORE) & ~is_far)
+
+
+def _with_first_word_raised(levels: np.ndarray, is_speech: np.ndarray, loudest: float, step: float) -> np.ndarray:
+    """One faint word just before the loud ones, with no voice before it or long after them, may be a "don't"."""
+    loud = np.flatnonzero(is_speech & (levels > loudest - _FAINT_IF_SUSTAINED))
+    onset = max(loud[0] - round(_BEFORE / step), 0)
+    faint = np.flatnonzero(is_speech[:onset])
+    if not len(faint) or is_speech[loud[-1] + round(_REACH / step) :].sum() * step >= _SUSTAINED:
+        return levels
+    first, stop = faint[0], faint[-1] + 1
+    if (onset - stop) * step > _REACH or not _A_WORD[0] <= (stop - first) * step <= _A_WORD[1]:
+        return levels
+    return np.concatenate([levels[:first], np.full(stop - first, loudest), levels[stop:]])
 
 
 def silenced(table: Table, background: Background, model: Model) -> Table:

@@ -77,12 +77,12 @@ def test_a_talker_costs_nothing_in_a_file_or_a_stream(model, speech, say):
     assert [each.text for each in recognizer.stream(scene, RATE) if each] == [result.text]
 
 
-@pytest.mark.parametrize(("decibels", "is_heard"), [(-15, True), (-4, False)])
+@pytest.mark.parametrize(("decibels", "is_heard"), [(-13, True), (-4, False)])
 def test_a_faint_voice_next_to_the_command_is_given_up_on_a_second_try(decibels, is_heard, speech, say):
-    talk = np.trim_zeros(np.round(load(say("we all mean well in our way", "awb"), RATE), 2))[: round(0.55 * RATE)]
+    talk = np.trim_zeros(np.round(load(say("we all mean well in our way", "awb"), RATE), 2))[:RATE]
     command = np.trim_zeros(np.round(speech, 2))
     scene = mixed(
-        (np.random.default_rng(0).standard_normal(3 * RATE), -55, 0), (talk, decibels, 0.5), (command, 0, 1.05)
+        (np.random.default_rng(0).standard_normal(3 * RATE), -55, 0), (talk, decibels, 0.05), (command, 0, 1.05)
     )
     assert oasis.Recognizer("lights").recognize(scene, RATE).text == "dim the kitchen to forty" * is_heard
 
@@ -101,10 +101,12 @@ def test_a_television_does_not_hold_an_utterance_open(speech, say):
     assert given[-1] - match.words[-1].end < 1.2 < len(scene) / RATE - given[-1]
 
 
-@pytest.mark.parametrize("decibels", [0, -8, -16])
-@pytest.mark.parametrize("pause", [0.0, 0.2])
-def test_the_speakers_own_soft_word_counts(decibels, pause, say):
-    dont, command = (np.trim_zeros(np.round(load(say(text), RATE), 2)) for text in ("don't", "turn on the light"))
+@pytest.mark.parametrize("decibels", [0, -8, -12, -16])
+@pytest.mark.parametrize(("pause", "voice"), [(0.0, "rms"), (0.2, "rms"), (0.1, "rms"), (0.1, "slt"), (0.4, "awb")])
+def test_the_speakers_own_soft_word_counts(decibels, pause, voice, say):
+    dont, command = (
+        np.trim_zeros(np.round(load(say(text, voice), RATE), 2)) for text in ("don't", "turn on the light")
+    )
     recognizer = oasis.Recognizer(oasis.Grammar.from_phrases(["turn on the light", "turn off the light"]))
     hiss = np.random.default_rng(0).standard_normal(3 * RATE)
     assert recognizer.recognize(mixed((hiss, -55, 0), (command, 0, 1)), RATE)

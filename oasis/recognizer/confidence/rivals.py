@@ -24,7 +24,7 @@ from oasis.search.topology import LeftToRight
 WIDEST_LEAD = 8.0  # a rival further behind is as good as none
 _REACH = 0.7  # seconds before and after a word in which its rivals may lie
 _CONTEXT = 2  # phones on each side
-_OF_A_FILLER = -4.0  # the log odds of a filler and a word, against one word that sounds like both
+_OF_A_FILLER = -5.0  # the log odds of a filler and a word, against one word that sounds like both
 _NO_WORD = RivalWords.of({(): 0.0})
 
 
