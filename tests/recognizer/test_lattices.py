@@ -6,6 +6,7 @@ import pytest
 import soundfile
 
 import oasis
+from oasis.model.variants import varied
 from oasis.search import SegmentMean
 
 SENTENCE = ["dim", "the", "kitchen", "to", "forty"]
@@ -83,7 +84,9 @@ def test_slf_worked_by_hand(tmp_path):
 
 
 def test_a_long_list_begins_as_the_short_one_does(sample):
-    short, long = (oasis.Recognizer("digits", threshold=0, nbest=n).recognize(sample).alternatives for n in (3, 40))
+    model = varied(oasis.Model.load(), pruning=["Beam(50)"])  # a lattice keeps some paths that a narrow beam drops
+    recognizers = (oasis.Recognizer("digits", model=model, threshold=0, nbest=n) for n in (3, 40))
+    short, long = (recognizer.recognize(sample).alternatives for recognizer in recognizers)
     assert len({each.text for each in long}) == 40
     assert [(each.text, each.words[0].start) for each in long[:3]] == [
         (each.text, each.words[0].start) for each in short
