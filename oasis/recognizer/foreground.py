@@ -74,15 +74,14 @@ def background_of(levels: np.ndarray, is_speech: np.ndarray, step: float) -> Bac
     if not len(speech) or (speech[-1] - speech[0]) * step < _REACH:
         return Background(nowhere, nowhere)
     loudest = speech_level(levels[is_speech], step)
-    levels, limit = _with_first_word_raised(levels, is_speech, loudest, step), loudest - FAINT
-    loud = is_speech & (levels > loudest - _FAINT_IF_SUSTAINED)
+    loud, limit = is_speech & (levels > loudest - _FAINT_IF_SUSTAINED), loudest - FAINT
     others = np.flatnonzero(is_speech & ~near(loud, _REACH, _REACH))
     first, last = np.flatnonzero(loud)[[0, -1]]
     sides = others[others < first], others[others > last]
     if min(map(len, sides)) * step >= _SUSTAINED:  # the fainter side tells, for the speaker may trail off in the other
         limit = min(max(limit, min(levels[side].max() for side in sides) + 3), loudest - _FAINT_IF_SUSTAINED)
 
-    loud = is_speech & (levels > limit)
+    loud = is_speech & (levels > limit) | _soft_words(is_speech, loud, step)
     is_distant = ~near(loud, _REACH, _REACH)
     seconds = (is_speech & is_distant).sum() * step
     if not seconds:
@@ -100,8 +99,8 @@ def wider_background_of(levels: np.ndarray, is_speech: np.ndarray, step: float) 
     """For a second try. It takes in a voice that is less faint, or is next to the speaker but lasts beyond a word."""
     if is_speech.sum() * step < _REACH:
         return None
-    loudest = speech_level(levels[is_speech], step)
-    loud = is_speech & (_with_first_word_raised(levels, is_speech, loudest, step) > loudest - _FAINT_ON_A_SECOND_TRY)
+    under = np.where(is_speech, speech_level(levels[is_speech], step) - levels, np.inf)
+    loud = (under < _FAINT_ON_A_SECOND_TRY) | _soft_words(is_speech, under < _FAINT_IF_SUSTAINED, step)
     is_far = ~_near(step, loud, _BEFORE, AFTER)
     others = is_speech & is_far
     if others.sum() * step < _LONGER_THAN_A_WORD and not (others & ~_near(step, loud, _REACH, _REACH)).any():
@@ -109,17 +108,17 @@ def wider_background_of(levels: np.ndarray, is_speech: np.ndarray, step: float) 
     return Background(is_far, _near(step, is_far, AFTER, _BEFORE) & ~is_far)
 
 
-def _with_first_word_raised(levels: np.ndarray, is_speech: np.ndarray, loudest: float, step: float) -> np.ndarray:
-    """One faint word just before the loud ones, with no voice before it or long after them, may be a "don't"."""
-    loud = np.flatnonzero(is_speech & (levels > loudest - _FAINT_IF_SUSTAINED))
-    onset = max(loud[0] - round(_BEFORE / step), 0)
-    faint = np.flatnonzero(is_speech[:onset])
-    if not len(faint) or is_speech[loud[-1] + round(_REACH / step) :].sum() * step >= _SUSTAINED:
-        return levels
-    first, stop = faint[0], faint[-1] + 1
-    if (onset - stop) * step > _REACH or not _A_WORD[0] <= (stop - first) * step <= _A_WORD[1]:
-        return levels
-    return np.concatenate([levels[:first], np.full(stop - first, loudest), levels[stop:]])
+def _soft_words(is_speech: np.ndarray, is_loud: np.ndarray, step: float) -> np.ndarray:
+    """One faint word next to the loud ones is the speaker's, such as a "don't", unless a voice is on the other side."""
+    speech, (first, last) = np.flatnonzero(is_speech), np.flatnonzero(is_loud)[[0, -1]]
+    distances = (first - speech) * step, (speech - last) * step
+    soft = np.zeros_like(is_speech)
+    for distance, margin, opposite in zip(distances, (_BEFORE, AFTER), distances[::-1], strict=True):
+        word = speech[distance > margin]
+        if len(word) and distance[distance > margin].min() <= margin + _REACH:
+            is_alone = (opposite > _REACH).sum() * step < _SUSTAINED
+            soft[word] = is_alone and _A_WORD[0] <= (np.ptp(word) + 1) * step <= _A_WORD[1]
+    return soft
 
 
 def silenced(table: Table, background: Background, model: Model) -> Table:

@@ -43,6 +43,8 @@ def background(*stretches):
         ([(2, -10), (1, 0), (2, -10)], [[0, 1.84], [3.26, 5]]),  # a louder one, who goes on on both sides
         ([(2, -10), (1, 0), (2, None)], []),  # the same on one side may be the speaker
         ([(1, None), (0.3, -22), (0.2, None), (1, 0), (1, None)], []),  # a soft "don't"
+        ([(1, None), (1, 0), (0.4, None), (0.4, -22), (1, None)], []),  # a soft "later"
+        ([(1, None), (1, 0), (1, None), (0.4, -22), (1, None)], [[0, 0.84], [2.26, 4.4]]),  # too far off
         ([(2, -25), (1, 0), (1, -12), (2, -25)], [[0, 1.84], [4.26, 6]]),  # the speaker trails off
         ([(0.2, -20), (1, None), (0.3, -22), (1, 0)], [[0, 0.9]]),  # a distant cough takes no soft word with it
         ([(3, None)], []),
