@@ -76,7 +76,8 @@ class Augmenter:
     ) -> None:
         talker = self._noises.talker(len(power) + 100, rng)
         talker = talker[: len(power)] * (peak * gain(-rng.uniform(9, 26)) / peak_level(talker))
-        talker[cut.start : max(speech[0] - _TALKER_BEFORE, cut.start)] = 0
+        if speech[0] - cut.start > _TALKER_BEFORE:  # a voice that began just before would be like a soft first word
+            talker[cut.start : speech[0]] = 0
         talker[speech[-1] + _TALKER_AFTER : cut.stop] = 0
         power += talker
 

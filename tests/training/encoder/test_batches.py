@@ -35,11 +35,12 @@ def test_the_labels_lie_on_their_sounds_whatever_is_heard_around_them(examples, 
     assert agreement(0) > max(agreement(-4), agreement(4))
 
 
-def test_another_talker_is_heard_near_the_speaker_and_beyond_the_labels_but_not_in_a_long_pause():
+@pytest.mark.parametrize(("first", "edges"), [(120, [0, 60, 120, 204, 260, 300]), (75, [0, 204, 260, 300])])
+def test_another_talker_is_heard_near_the_speaker_and_beyond_the_labels_but_not_in_a_long_pause(first, edges):
     class Noises:
         def talker(self, n_frames, rng):
             return np.ones((n_frames, 40), np.float32)
 
     power = np.zeros((300, 40), np.float32)
-    Augmenter(Noises(), 0, 0)._add_talker(power, np.arange(120, 150), slice(60, 260), 1.0, np.random.default_rng(0))
-    assert np.flatnonzero(np.diff(power[:, 0] > 0, prepend=False, append=False)).tolist() == [0, 60, 98, 204, 260, 300]
+    Augmenter(Noises(), 0, 0)._add_talker(power, np.arange(first, 150), slice(60, 260), 1.0, np.random.default_rng(0))
+    assert np.flatnonzero(np.diff(power[:, 0] > 0, prepend=False, append=False)).tolist() == edges
