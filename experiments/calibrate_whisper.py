@@ -35,10 +35,11 @@ def with_features(model: oasis.Model, trial: Trial) -> tuple[Trial, dict[str, fl
 def calibration(model: oasis.Model, size: str, data: TrainingData, phrases: int) -> dict[str, np.ndarray]:
     model = with_rescorer(model, f"whisper-{size}")
     trials, rows = zip(
-        *filter(None, calibration_trials(model, data, phrases, partial(with_features, model))), strict=True
+        *filter(None, calibration_trials(model, data, partial(with_features, model), phrases)), strict=True
     )
     features = np.array([list(row.values()) for row in rows], np.float32)
-    network = fit_classifier(features, are_right(model, trials), sentence_weights(model, trials), data.seed)
+    is_right = are_right(model, trials)
+    network = fit_classifier(features, is_right, sentence_weights(model, trials, is_right), data.seed)
     arrays = {"features": np.array(list(rows[0]))}
     for layer, weight, bias in zip(("hidden", "output"), network.weights, network.biases, strict=True):
         arrays |= {f"{layer}_weight": weight, f"{layer}_bias": bias}
@@ -51,7 +52,7 @@ def main() -> None:
     parser.add_argument("corpora", nargs="+")
     parser.add_argument("--work", type=Path, required=True)
     parser.add_argument("--model", default="en")
-    parser.add_argument("--from", dest="start", default="en", help="the model that aligned the corpora")
+    parser.add_argument("--from", dest="start", help="the model that aligned the corpora, if it is another")
     parser.add_argument("--jobs", type=int, default=1)
     parser.add_argument("--phrases", type=int, default=1000)
     parser.add_argument("-o", "--output", type=Path)
@@ -60,7 +61,8 @@ def main() -> None:
     logging.getLogger("oasis").setLevel(logging.INFO)
     model = oasis.Model.load(options.model)
     corpora = list(map(read_corpus, options.corpora))
-    data = prepare(corpora, model.lexicon, Workspace(options.work), 0, options.jobs, oasis.Model.load(options.start))
+    start = oasis.Model.load(options.start) if options.start else model
+    data = prepare(corpora, model.lexicon, Workspace(options.work), 0, options.jobs, start)
     arrays = calibration(model, options.size, data, options.phrases)
     with replacing(options.output or bundled("models") / "whisper" / f"{options.size}.npz") as scratch:
         np.savez(scratch, **arrays)

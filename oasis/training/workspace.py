@@ -3,7 +3,8 @@
 import hashlib
 import logging
 import zipfile
-from collections.abc import Callable
+import zlib
+from collections.abc import Callable, Mapping
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +13,10 @@ from oasis._support.files import replacing
 
 _log = logging.getLogger(__name__)
 Arrays = dict[str, np.ndarray]
+
+
+def digest_of(weights: Mapping[str, np.ndarray]) -> int:
+    return zlib.crc32(b"".join(array.tobytes() for array in weights.values()))
 
 
 class Workspace:

@@ -93,6 +93,12 @@ def test_a_long_list_begins_as_the_short_one_does(sample):
     ]
 
 
+def test_at_the_default_beam_a_long_list_has_the_same_best(sample):
+    short, long = (oasis.Recognizer("digits", threshold=0, nbest=n).recognize(sample) for n in (3, 40))
+    assert (long.text, long.words[0].start) == (short.text, short.words[0].start)
+    assert {each.text for each in short.alternatives} <= {each.text for each in long.alternatives}
+
+
 def test_the_command(run, sample, tmp_path):
     soundfile.write(tmp_path / "blip.wav", np.zeros(320), 16000)
     status, output, messages = run(

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from hashlib import sha256
 
 import numpy as np
 
@@ -19,7 +18,7 @@ from oasis.training.data.records import UnitAlignment, packed, unpacked
 from oasis.training.data.shards import Shards, in_shards
 from oasis.training.data.spectra import Spectra
 from oasis.training.data.transcripts import Pronunciations, TranscribedClip
-from oasis.training.workspace import Arrays, Workspace
+from oasis.training.workspace import Arrays, Workspace, digest_of
 
 _Job = tuple[Clip, Sequence[Pronunciations], int]  # the last is the clip's length in frames
 
@@ -34,7 +33,7 @@ def aligned_by(
 ) -> list[UnitAlignment | None]:
     """model: one with an encoder. An utterance whose words do not fit its audio gets None."""
     assert isinstance(model.front_end, Encoder)
-    weights = sha256(b"".join(array.tobytes() for array in model.front_end.arrays.values())).hexdigest()
+    weights = digest_of(model.front_end.arrays)
     shards = Shards("alignments", jobs)
     for part in in_shards(utterances):
         work = [(clips[each.clip], each.pronunciations, spectra.length(each.clip)) for each in part]

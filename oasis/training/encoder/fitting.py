@@ -2,7 +2,6 @@
 
 import logging
 import time
-import zlib
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
@@ -23,6 +22,7 @@ from oasis.training.encoder.batches import Batch, Bucket, batch_of, buckets
 from oasis.training.encoder.muon import Muon
 from oasis.training.encoder.network import load_exported
 from oasis.training.encoder.teacher import Teacher
+from oasis.training.workspace import digest_of
 
 _log = logging.getLogger(__name__)
 Heads = Mapping[str, Mapping[str, np.ndarray]]
@@ -85,7 +85,7 @@ def fit(
             return network
         examples, totals = ExampleSampler(data, hours), Counter[str]()
         # The stages of a long training share a seed, so that they hold out the same speakers, but not their examples.
-        stage = zlib.crc32(b"".join(array.tobytes() for array in start.values())) if start and heads else 0
+        stage = digest_of(start) if start and heads else 0
         for round_ in progress(range(done, rounds), "Training the encoder", rounds, done):
             share = round_ / rounds
             warm_up, decay = (round_ + 1) / min(10, rounds / 10 + 1), (1 - share) / (1 - _DECAY_FROM)

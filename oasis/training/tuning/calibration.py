@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import chain, islice
 from math import log
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from joblib import Parallel, delayed
@@ -42,6 +42,7 @@ from oasis.training.tuning.scenes import Scenes
 from oasis.training.tuning.simulated_speech import SimulatedSpeech, noises, phrases, talk, trimmed_words
 
 _log = logging.getLogger(__name__)
+_Kept = TypeVar("_Kept")
 _MOST_PHRASES, _IN_A_GROUP = 3000, 125
 _OUT_OF_GRAMMAR_WEIGHT, _RUNNER_UP_WEIGHT = 0.7, 0.2
 _LEAST_EXAMPLES = 20  # of right results, and of wrong ones
@@ -75,7 +76,7 @@ def calibrated(model: Model, data: TrainingData) -> Model:
     """The classifiers judge the first pass. A sentence source moves their features only by the lead that it gives."""
     model = replace(model, calibration=replace(model.calibration, vocabulary=vocabulary_of(data)))
     first_pass = replace(model, sentence_fusion=SentenceFusion())
-    return fitted(model, list(calibration_trials(first_pass, data)), data.seed)
+    return fitted(model, list(calibration_trials(first_pass, data, lambda trial: trial)), data.seed)
 
 
 def vocabulary_of(data: TrainingData) -> RivalWords:
@@ -89,9 +90,9 @@ def vocabulary_of(data: TrainingData) -> RivalWords:
 
 
 def calibration_trials(
-    model: Model, data: TrainingData, most_phrases: int = _MOST_PHRASES, kept: Callable[[Trial], Any] | None = None
-) -> Iterator[Any]:
-    """kept: gives what to keep in a trial's place. It runs straight after the trial, in the same process."""
+    model: Model, data: TrainingData, kept: Callable[[Trial], _Kept], most_phrases: int = _MOST_PHRASES
+) -> Iterator[_Kept]:
+    """kept: gives what to keep of a trial. It runs straight after the trial, in the same process."""
     rng, scenes = np.random.default_rng((data.seed, 2)), Scenes(data)
     count = min(most_phrases, round(1.5 * len(data.held_out)))
     counts = count, count // 3, count // 3, count // 6 if data.talk else 0
@@ -117,10 +118,9 @@ def _listed_trials(
     grammars: RandomGrammars,
     seed: tuple[int, ...],
     plan: Plan,
-    kept: Callable[[Trial], Any] | None,
-) -> list[Any]:
-    trials = simulated_trials(model, utterances, grammars, np.random.default_rng(seed), plan)
-    return list(trials if kept is None else map(kept, trials))
+    kept: Callable[[Trial], _Kept],
+) -> list[_Kept]:
+    return list(map(kept, simulated_trials(model, utterances, grammars, np.random.default_rng(seed), plan)))
 
 
 def simulated_trials(
@@ -165,10 +165,10 @@ def are_right(model: Model, trials: Sequence[Trial]) -> np.ndarray:
     return np.array([len(t.said) == len(t.heard) and all(map(is_alike, t.said, t.heard)) for t in trials], bool)
 
 
-def sentence_weights(model: Model, trials: Sequence[Trial]) -> np.ndarray:
+def sentence_weights(model: Model, trials: Sequence[Trial], is_right: np.ndarray) -> np.ndarray:
     """A sentence that is wrong only in weak words is left out. It would teach that a swallowed "of" is fatal."""
     weights = np.array([trial.weight for trial in trials])
-    for at in np.flatnonzero(~are_right(model, trials)).tolist() if model.lexicon.is_english else ():
+    for at in np.flatnonzero(~is_right).tolist() if model.lexicon.is_english else ():
         said, heard = (
             [word for word in each if word not in WEAK_WORDS] for each in (trials[at].said, trials[at].heard)
         )
@@ -203,7 +203,7 @@ def examples_of(model: Model, trials: Sequence[Trial]) -> tuple[Labelled, Labell
     word_pairs = [pair for trial in trials for pair in align(trial.said, trial.heard) if pair.heard is not None]
     is_word_right = np.array([is_alike(pair.said, pair.heard) for pair in word_pairs])
     word_weights = np.repeat([trial.weight for trial in trials], [len(trial.heard) for trial in trials])
-    sentences = Labelled(sentence_rows, is_right, sentence_weights(model, trials))
+    sentences = Labelled(sentence_rows, is_right, sentence_weights(model, trials, is_right))
     return sentences, Labelled(word_rows, is_word_right, word_weights)
 
 

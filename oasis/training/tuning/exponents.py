@@ -136,14 +136,18 @@ def tuned_on_held_out(model: Model, data: TrainingData, tries: int) -> Model:
         phone_trials.append(_Trial.of(scored, phone_task, partial(_edits, said_phones)))
 
     words = _optimise(model, word_trials, "search", tries, data.seed)
-    n_words = sum(trial.errors(()).total for trial in word_trials)
-    before, after = (round(error * n_words / 100) for error in (words.error_before, words.error_after))
-    if before - after < max(_LEAST_GAIN, before**0.5):
+    if not beats_chance(words.error_before, words.error_after, sum(trial.errors(()).total for trial in word_trials)):
         words = Tuned(model, words.error_before, words.error_before)
     _log.info("Held-out word error: %.1f%%, and %.1f%% after tuning", words.error_before, words.error_after)
     phones = _optimise(words.model, phone_trials[: count // 2], "phone_search", tries // 3, data.seed, fusion_too=False)
     _log.info("Held-out phone error: %.1f%%, and %.1f%% after tuning", phones.error_before, phones.error_after)
     return phones.model
+
+
+def beats_chance(error_before: float, error_after: float, n_words: int) -> bool:
+    """The errors are in percent."""
+    before, after = (round(error * n_words / 100) for error in (error_before, error_after))
+    return before - after >= max(_LEAST_GAIN, before**0.5)
 
 
 def _edits(said: tuple[str, ...], heard: tuple[str, ...]) -> Rate:
