@@ -1,5 +1,6 @@
 """Work on a corpus in pieces that are kept on disk, so that memory does not grow with the hours."""
 
+import warnings
 from collections.abc import Callable, Sequence
 from typing import TypeVar
 
@@ -32,8 +33,11 @@ class Shards:
 
     def store(self, what: str) -> None:
         tasks = [delayed(_store)(self._name, *piece) for piece in self._pieces]
-        for _ in progress(Parallel(self._jobs, return_as="generator")(tasks), what, len(tasks)):
-            pass
+        with warnings.catch_warnings():
+            # joblib renews a worker whose memory has grown, as a teacher's does. No work is lost.
+            warnings.filterwarnings("ignore", "A worker stopped while some jobs")
+            for _ in progress(Parallel(self._jobs, return_as="generator")(tasks), what, len(tasks)):
+                pass
 
     def read(self, index: int, *names: str) -> list[np.ndarray]:
         with np.load(self._pieces[index][0].path(self._name, ".npz")) as arrays:
