@@ -95,12 +95,13 @@ def calibration_trials(
     """kept: gives what to keep of a trial. It runs straight after the trial, in the same process."""
     rng, scenes = np.random.default_rng((data.seed, 2)), Scenes(data)
     count = min(most_phrases, round(1.5 * len(data.held_out)))
-    counts = count, count // 3, count // 3, count // 6 if data.talk else 0
+    counts = count, count // 3, count // 3, *((count // 6, count // 3) if data.talk else (0, 0))
     speech = chain(
         phrases(data, counts[0], rng, scenes.around),
         trimmed_words(data, counts[1], rng, scenes.around),
         noises(data, counts[2], rng, scenes),
-        talk(data, counts[3], rng, scenes),
+        talk(data, counts[3], rng, scenes.around),
+        talk(data, counts[4], rng, scenes.from_afar),
     )
     # The smaller a vocabulary, the more of what users say lies outside it.
     size = len({word for utterance in data.training for word in utterance.words})

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 import soxr
+from scipy.signal import lfilter
 
 from oasis.features.streaming import RATE
 from oasis.training.data import tones
@@ -38,6 +39,12 @@ class Scenes:
             speech = np.concatenate([gap, signal, gap, speech])
         return telephone_band(speech) if rng.random() < 0.2 else speech
 
+    def from_afar(self, speech: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        """As from the next room: muffled, and so faint that only a syllable or two stand out of the hiss."""
+        speech = _low_passed(self.in_a_room(np.pad(speech, RATE // 2), rng), rng.uniform(0.3, 0.95))
+        hiss = _low_passed(rng.standard_normal(len(speech), np.float32), rng.uniform(0.5, 0.98))
+        return speech + hiss * np.float32(_peak(speech) / _peak(hiss) * 10 ** (-rng.uniform(0, 15) / 20))
+
     def sound(self, rng: np.random.Generator) -> np.ndarray:
         """Without speech: a recorded noise at some speed, music, a signal or hiss."""
         kind = rng.random()
@@ -56,6 +63,10 @@ class Scenes:
     def _cut_from(self, clips: Sequence[int], rng: np.random.Generator) -> np.ndarray:
         samples = self._clips[clips[int(rng.integers(len(clips)))]].samples(RATE)
         return samples[rng.integers(max(len(samples) - _LONGEST_SOUND, 1)) :][:_LONGEST_SOUND]
+
+
+def _low_passed(samples: np.ndarray, pole: float) -> np.ndarray:
+    return lfilter([1 - pole], [1, -pole], samples).astype(np.float32)
 
 
 def _peak(samples: np.ndarray) -> float:

@@ -71,13 +71,13 @@ def noises(data: TrainingData, count: int, rng: np.random.Generator, scenes: Sce
         yield SimulatedSpeech(samples, (), (), utterance.corpus)
 
 
-def talk(data: TrainingData, count: int, rng: np.random.Generator, scenes: Scenes) -> Iterator[SimulatedSpeech]:
+def talk(data: TrainingData, count: int, rng: np.random.Generator, degrade: Degrade) -> Iterator[SimulatedSpeech]:
     """Speech in other languages, whole or in part. No grammar has its words."""
     for at in rng.choice(data.talk, count).tolist() if data.talk else ():
         samples = data.clips[at].samples(RATE)[: _HOP * _LONGEST_WHOLE]
         samples = _part_of(samples, rng) if rng.random() < 0.6 else samples
         corpus = data.held_out[int(rng.integers(len(data.held_out)))].corpus  # whose words its grammars will have
-        yield SimulatedSpeech(scenes.around(samples, rng), (), (), corpus)
+        yield SimulatedSpeech(degrade(samples, rng), (), (), corpus)
 
 
 def _part_of(samples: np.ndarray, rng: np.random.Generator) -> np.ndarray:
