@@ -95,19 +95,20 @@ def calibration_trials(
     """kept: gives what to keep of a trial. It runs straight after the trial, in the same process."""
     rng, scenes = np.random.default_rng((data.seed, 2)), Scenes(data)
     count = min(most_phrases, round(1.5 * len(data.held_out)))
-    counts = count, count // 3, count // 3, *((count // 6, count // 3) if data.talk else (0, 0))
+    third = count // 3
+    near, far = (count // 6, third) if data.talk else (0, 0)
     speech = chain(
-        phrases(data, counts[0], rng, scenes.around),
-        trimmed_words(data, counts[1], rng, scenes.around),
-        noises(data, counts[2], rng, scenes),
-        talk(data, counts[3], rng, scenes.around),
-        talk(data, counts[4], rng, scenes.from_afar),
+        phrases(data, count, rng, scenes.around),
+        trimmed_words(data, third, rng, scenes.around),
+        noises(data, third, rng, scenes),
+        talk(data, near, rng, scenes.around),
+        talk(data, far, rng, scenes.from_afar),
     )
     # The smaller a vocabulary, the more of what users say lies outside it.
     size = len({word for utterance in data.training for word in utterance.words})
     plan = Plan((ALL_IN,) * 3 + (ALL_OUT,) * 3, (ALL_NOISE,) * 3, 0.15 if size > _LARGE_VOCABULARY else 0.6)
     # Each group has its own seed, so the trials do not depend on the number of processes.
-    heard, grammars = progress(speech, "Calibrating", sum(counts)), random_grammars(data)
+    heard, grammars = progress(speech, "Calibrating", count + 2 * third + near + far), random_grammars(data)
     groups = enumerate(iter(lambda: list(islice(heard, _IN_A_GROUP)), []))
     tasks = (delayed(_listed_trials)(model, group, grammars, (data.seed, 3, at), plan, kept) for at, group in groups)
     return chain.from_iterable(Parallel(data.jobs, return_as="generator", pre_dispatch="1.5*n_jobs")(tasks))
