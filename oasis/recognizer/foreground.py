@@ -4,7 +4,6 @@ Level alone would take a slammed door for the speaker, so only what the free pho
 background's frames are then made silence in the table, so that they cost nothing and add nothing.
 """
 
-from functools import partial
 from itertools import groupby
 from typing import NamedTuple
 
@@ -69,26 +68,26 @@ def contrast(level: float, levels: np.ndarray) -> float:
 
 def background_of(levels: np.ndarray, is_speech: np.ndarray, step: float) -> Background:
     """There is none unless some faint speech lies too far from the loud speech to belong to it."""
-    near, nowhere = partial(_near, step), np.zeros_like(is_speech)
+    nowhere = np.zeros_like(is_speech)
     speech = np.flatnonzero(is_speech)
     if not len(speech) or (speech[-1] - speech[0]) * step < _REACH:
         return Background(nowhere, nowhere)
     loudest = speech_level(levels[is_speech], step)
     loud, limit = is_speech & (levels > loudest - _FAINT_IF_SUSTAINED), loudest - FAINT
-    others = np.flatnonzero(is_speech & ~near(loud, _REACH, _REACH))
+    others = np.flatnonzero(is_speech & ~near(step, loud, _REACH, _REACH))
     first, last = np.flatnonzero(loud)[[0, -1]]
     sides = others[others < first], others[others > last]
     if min(map(len, sides)) * step >= _SUSTAINED:  # the fainter side tells, for the speaker may trail off in the other
         limit = min(max(limit, min(levels[side].max() for side in sides) + 3), loudest - _FAINT_IF_SUSTAINED)
 
     loud = is_speech & (levels > limit) | _soft_words(is_speech, loud, step)
-    is_distant = ~near(loud, _REACH, _REACH)
+    is_distant = ~near(step, loud, _REACH, _REACH)
     seconds = (is_speech & is_distant).sum() * step
     if not seconds:
         return Background(nowhere, nowhere)
-    is_far = ~near(loud, _BEFORE, AFTER)
+    is_far = ~near(step, loud, _BEFORE, AFTER)
     if seconds >= _SUSTAINED:
-        return Background(is_far, near(is_far, AFTER, _BEFORE) & ~is_far)
+        return Background(is_far, near(step, is_far, AFTER, _BEFORE) & ~is_far)
     for first, stop in runs(is_speech):  # only a word or a cough, which goes whole
         if is_distant[first:stop].any():
             is_distant[first:stop] = True
@@ -101,11 +100,11 @@ def wider_background_of(levels: np.ndarray, is_speech: np.ndarray, step: float) 
         return None
     under = np.where(is_speech, speech_level(levels[is_speech], step) - levels, np.inf)
     loud = (under < _FAINT_ON_A_SECOND_TRY) | _soft_words(is_speech, under < _FAINT_IF_SUSTAINED, step)
-    is_far = ~_near(step, loud, _BEFORE, AFTER)
+    is_far = ~near(step, loud, _BEFORE, AFTER)
     others = is_speech & is_far
-    if others.sum() * step < _LONGER_THAN_A_WORD and not (others & ~_near(step, loud, _REACH, _REACH)).any():
+    if others.sum() * step < _LONGER_THAN_A_WORD and not (others & ~near(step, loud, _REACH, _REACH)).any():
         return None
-    return Background(is_far, _near(step, is_far, AFTER, _BEFORE) & ~is_far)
+    return Background(is_far, near(step, is_far, AFTER, _BEFORE) & ~is_far)
 
 
 def _soft_words(is_speech: np.ndarray, is_loud: np.ndarray, step: float) -> np.ndarray:
@@ -153,7 +152,7 @@ def runs(flags: np.ndarray) -> list[list[int]]:
     return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2).tolist()
 
 
-def _near(step: float, flags: np.ndarray, seconds_before: float, seconds_after: float) -> np.ndarray:
+def near(step: float, flags: np.ndarray, seconds_before: float, seconds_after: float) -> np.ndarray:
     before, after = round(seconds_before / step), round(seconds_after / step)
     return np.convolve(flags, np.ones(before + after + 1))[before : before + len(flags)] > 0
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from oasis.recognizer.clock import Clock
 from oasis.recognizer.confidence.candidates import Candidate
-from oasis.recognizer.confidence.estimate import confidences
+from oasis.recognizer.confidence.estimate import confidences, probability_of
 from oasis.recognizer.rescoring import Rescoring
 from oasis.recognizer.task import Task
 from oasis.results import Alternative
@@ -18,7 +18,8 @@ def alternatives_of(
     for solution, features, share, word_shares in candidates:
         confidence, of_words = confidences(task.model.calibration, features)
         if rescoring is not None:
-            confidence = rescoring.judged(solution, confidence)
+            # A judge hears only the foreground, so it cannot lift the sentence's limit.
+            confidence = min(rescoring.judged(solution, confidence), probability_of(features.limit))
         # A sentence is right only if all its words are.
         of_words = [max(word, confidence) * own for word, own in zip(of_words, word_shares, strict=True)]
         # At most one reading is right, and none is likelier than one that scored better.

@@ -6,7 +6,7 @@ import pytest
 import oasis
 from oasis.audio import load
 from oasis.evaluation.explanation import explain
-from oasis.language import one_of, repeat
+from oasis.language import one_of, optional, repeat
 from oasis.recognizer import utterance
 from oasis.recognizer.foreground import background_of, runs
 from oasis.recognizer.tones import tone_frames
@@ -87,6 +87,21 @@ def test_a_faint_voice_next_to_the_command_is_given_up_on_a_second_try(decibels,
         (np.random.default_rng(0).standard_normal(3 * RATE), -55, 0), (talk, decibels, 0.05), (command, 0, 1.05)
     )
     assert oasis.Recognizer("lights").recognize(scene, RATE).text == "dim the kitchen to forty" * is_heard
+
+
+@pytest.mark.parametrize("decibels", [-10, -13])
+@pytest.mark.parametrize(("ending", "expected"), [("", "turn on the light"), ("in the kitchen", "")])
+def test_an_ending_that_is_as_faint_as_another_voice_is_not_dropped(decibels, ending, expected, say):
+    def spoken(text, voice):
+        return np.trim_zeros(np.round(load(say(text, voice), RATE), 2))
+
+    talk, command = spoken(TALK, "awb"), spoken("turn on the light", "rms")
+    parts, end = [(talk[: 2 * RATE], decibels, 0), (command, 0, 2)], 2.05 + len(command) / RATE
+    if ending:
+        parts.append((spoken(ending, "rms"), decibels, end))
+        end += len(parts[-1][0]) / RATE
+    recognizer = oasis.Recognizer(rule_of("turn on the light", optional("in the kitchen")))
+    assert recognizer.recognize(mixed(*parts, (talk[2 * RATE :], decibels, end + 0.05)), RATE).text == expected
 
 
 def test_a_television_does_not_hold_an_utterance_open(speech, say):

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from oasis.recognizer.confidence.features import WIDEST_LEAD, Competitor, ConfidenceFeatures, measure
+from oasis.recognizer.confidence.masked_words import longer_sentence
 from oasis.recognizer.confidence.word_evidence import with_word_evidence
 from oasis.recognizer.hearing import Hearing
 from oasis.recognizer.task import Task
@@ -32,12 +33,15 @@ def candidates_of(
     free = in_units(free, model.topology) if free else solutions[0]
     sounds, candidates = [_sound_of(solution, task) for solution in solutions], []
     competitors = list(zip(map(Competitor, solutions), sounds, strict=True))
+    longer = longer_sentence(task, hearing)
     for solution, sound in zip(solutions[:count], sounds, strict=False):
         if solution.labels:
             others = [other for other, theirs in competitors if theirs != sound]
             alike = [other for other, theirs in competitors if theirs == sound]
             features = measure(solution, others, free, task.penalty, model.front_end.step)
             features = with_word_evidence(features, task, solution, free, hearing)
+            if longer and longer.labels != solution.labels:
+                features = features._replace(limit=min(features.limit, solution.score - longer.score))
             candidates.append(Candidate(solution, features, *_shares(task, solution, alike)))
     return candidates
 

@@ -18,3 +18,7 @@ def confidences(calibration: Calibration, features: ConfidenceFeatures) -> tuple
     limits = features.limits
     sentence, *words = np.exp(log_sigmoid(np.minimum(logits, [min(features.limit, *limits), *limits]))).tolist()
     return sentence, words
+
+
+def probability_of(log_odds: float) -> float:
+    return float(np.exp(log_sigmoid(np.array(log_odds))))
