@@ -16,6 +16,7 @@ from oasis.language.pronunciation import Lexicon
 from oasis.language.pronunciation.variants import Variants, in_sequence
 from oasis.sources.classifiers.networks import Perceptron, log_sigmoid
 from oasis.whisper.listening import TextScore
+from oasis.whisper.spelling import letters_of
 
 SIZES = {"tiny": 384, "base": 512, "small": 768}  # by their widths
 _ENGLISH = Lexicon.english()
@@ -31,7 +32,7 @@ def measure(
     language: str | None,
 ) -> dict[str, float]:
     """forms: the ways to write the reading."""
-    own, spelled = _letters(own_text), list(map(_letters, forms))
+    own, spelled = letters_of(own_text), list(map(letters_of, forms))
     letters = min(Levenshtein.distance(own, each) for each in spelled)
     n_letters, phones = len(spelled[0]), letters
     if letters and language == "en":  # "write" is as good as "right"
@@ -45,6 +46,8 @@ def measure(
         "ending": float(np.arcsinh(score.ending)),
         "worst_token": float(np.arcsinh(score.worst)),
         "lead": float(np.arcsinh(score.total - own_score.total)),
+        "words_lead": float(np.arcsinh(score.words - own_score.words)),
+        "own_worst_token": float(np.arcsinh(own_score.worst)),
         "own_rate": float(np.arcsinh(10 * own_score.total / (len(own) + 3))),
         "no_speech": float(np.arcsinh(no_speech)),
         "length": float(np.log(n_letters + 1)),
@@ -67,10 +70,6 @@ def _calibration(size: str) -> tuple[list[str], Perceptron]:
     with np.load(bundled("models") / "whisper" / f"{size}.npz") as arrays:
         weights, biases = ((arrays[f"hidden_{kind}"], arrays[f"output_{kind}"]) for kind in ("weight", "bias"))
         return arrays["features"].tolist(), Perceptron(weights, biases)
-
-
-def _letters(text: str) -> str:
-    return "".join(character for character in text.casefold() if character.isalnum())
 
 
 def _phones(text: str) -> Variants:

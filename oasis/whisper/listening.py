@@ -8,6 +8,7 @@ import numpy as np
 from oasis.features.streaming import RATE
 from oasis.whisper.log_mel import HOP
 from oasis.whisper.network import Decoding, Network
+from oasis.whisper.spelling import letters_of
 
 LONGEST = 30 * RATE
 # The window is the speech with a little silence, and not the 30 s that Whisper was trained on. Under 5 s it goes wrong.
@@ -70,12 +71,24 @@ class Listening:
                 if (token := int(self._nodes[tokens].log_probabilities.argmax())) == self._end:
                     break
                 tokens += (token,)
-            text = self._tokenizer.decode(list(tokens)).strip()
-            while tokens and tokens[-1] in self._stops:
-                tokens = tokens[:-1]
-            self._reach([(*tokens, self._stops[0])])
-            self._own = text, self._score(tokens, tokens)
+            self._own = max(map(self._ended, self._without_echoes(tokens)), key=lambda own: own[1].total)
         return self._own
+
+    def _without_echoes(self, tokens: Tokens) -> list[Tokens]:
+        """The whole, and the first beginning that the rest only repeats: in a short window Whisper often does that."""
+        whole = letters_of(self._tokenizer.decode(list(tokens)))
+        for length in range(1, len(tokens)):
+            first = letters_of(self._tokenizer.decode(list(tokens[:length])))
+            if 0 < 2 * len(first) <= len(whole) and (first * len(whole)).startswith(whole):
+                return [tokens, tokens[:length]]
+        return [tokens]
+
+    def _ended(self, tokens: Tokens) -> tuple[str, TextScore]:
+        text = self._tokenizer.decode(list(tokens)).strip()
+        while tokens and tokens[-1] in self._stops:
+            tokens = tokens[:-1]
+        self._reach([(*tokens, self._stops[0])])
+        return text, self._score(tokens, tokens)
 
     def _begin(self, language: str | None) -> float:
         """Gives the decoder its prompt."""

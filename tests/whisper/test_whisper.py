@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 
 import oasis
+from oasis.audio import load
 from oasis.model.variants import with_rescorer
 from oasis.whisper import files
 from oasis.whisper.listening import Listening
@@ -72,6 +73,14 @@ def test_its_own_reading(network, speech, language):
     listening = Listening(network, speech, language)
     listening.scores(["turn on the light in the hall"])
     assert "the kitchen to" in listening.own_reading()[0].lower()
+
+
+@pytest.mark.parametrize(("said", "is_once"), [("dog", True), ("left", True), ("no no", False)])
+def test_its_own_reading_repeats_a_word_only_if_the_speaker_did(network, say, said, is_once):
+    listening = Listening(network, load(say(said, "rms"), RATE), "en")
+    listening.scores(["stop it now"])
+    words = listening.own_reading()[0].lower().strip(".").split()
+    assert set(words) == set(said.split()) and (len(words) == 1) == is_once
 
 
 def test_a_grammars_word_is_never_a_control_token(network):
