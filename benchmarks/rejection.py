@@ -14,7 +14,7 @@ import oasis
 from oasis.evaluation.error_rates import ErrorRates, align, words_of
 from oasis.features.streaming import RATE
 from oasis.model.variants import with_rescorer
-from oasis.recognizer.confidence.estimate import confidences
+from oasis.recognizer.confidence.estimate import confidences, probability_of
 from oasis.training.tuning.calibration import simulated_trials
 from oasis.training.tuning.random_grammars import RandomGrammars
 from oasis.training.tuning.simulated_speech import SimulatedSpeech
@@ -80,6 +80,7 @@ def by_kind(model: oasis.Model) -> None:
             confidence = confidences(model.calibration, trial.features)[0]
             if trial.judged is not None:
                 confidence = model.sentence_fusion.sources["whisper"].confidence(*trial.judged, confidence)
+                confidence = min(confidence, probability_of(trial.features.limit))
             accepted[trial.kind].append(confidence >= model.calibration.threshold)
     print()
     print_row("Grammar", "Tries", "Accepted")

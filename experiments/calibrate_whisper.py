@@ -20,8 +20,11 @@ from oasis.recognizer.confidence.estimate import confidences
 from oasis.training.data.records import TrainingData
 from oasis.training.preparation import prepare
 from oasis.training.tuning.calibration import Trial, are_right, calibration_trials, fit_classifier, sentence_weights
+from oasis.training.tuning.random_grammars import ALL_IN
 from oasis.training.workspace import Workspace
 from oasis.whisper.confidence import SIZES
+
+OUTSIDE = 3  # times the first pass's weight for what the grammar lacks: a second opinion is asked for to refuse more
 
 
 def with_features(model: oasis.Model, trial: Trial) -> tuple[Trial, dict[str, float]] | None:
@@ -39,7 +42,8 @@ def calibration(model: oasis.Model, size: str, data: TrainingData, phrases: int)
     )
     features = np.array([list(row.values()) for row in rows], np.float32)
     is_right = are_right(model, trials)
-    network = fit_classifier(features, is_right, sentence_weights(model, trials, is_right), data.seed)
+    weights = sentence_weights(model, trials, is_right) * [1 if t.kind in ALL_IN else OUTSIDE for t in trials]
+    network = fit_classifier(features, is_right, weights, data.seed)
     arrays = {"features": np.array(list(rows[0]))}
     for layer, weight, bias in zip(("hidden", "output"), network.weights, network.biases, strict=True):
         arrays |= {f"{layer}_weight": weight, f"{layer}_bias": bias}
@@ -54,7 +58,7 @@ def main() -> None:
     parser.add_argument("--model", default="en")
     parser.add_argument("--from", dest="start", help="the model that aligned the corpora, if it is another")
     parser.add_argument("--jobs", type=int, default=1)
-    parser.add_argument("--phrases", type=int, default=1000)
+    parser.add_argument("--phrases", type=int, default=3000)
     parser.add_argument("-o", "--output", type=Path)
     options = parser.parse_args()
     logging.basicConfig(format="%(message)s")
