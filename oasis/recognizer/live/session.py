@@ -16,6 +16,7 @@ from oasis.recognizer.live import spotting
 from oasis.recognizer.live.endpointing import Endpointer
 from oasis.recognizer.live.passage import Passage
 from oasis.recognizer.live.wake import WakeWords
+from oasis.recognizer.live.wake_confidence import with_command
 from oasis.recognizer.task import Task
 from oasis.recognizer.utterance import Utterance
 from oasis.results import Result
@@ -194,7 +195,7 @@ class Session:
     def _answers(self, command: Result) -> list[Result]:
         if self._doubtful is None or self._doubtful.result is None or self._wake_words is None:
             return [command]
-        wake = spotting.with_command(self._doubtful.result, command)
+        wake = with_command(self._doubtful.result, command)
         return [wake, command] if command and wake.confidence >= self._wake_words.threshold else []
 
     def _fall_asleep(self) -> Iterator[Result]:

@@ -1,19 +1,14 @@
-"""Finds wake words inside running speech and noise, and gives each its confidence.
-
-Talk often holds a short phrase's sounds by chance, but fast and run together with others. So the confidence also
-rises for a phrase that is not hurried, for one that stands out from what comes before and after it, and for one that a
-command follows at once.
-"""
+"""Finds wake words inside running speech and noise."""
 
 from collections.abc import Sequence
 from dataclasses import replace
-from math import exp, log
 from typing import NamedTuple
 
 from oasis.features.streaming import RATE
 from oasis.recognizer.foreground import FAINT, frame_levels, speech_level
 from oasis.recognizer.live.passage import Passage
 from oasis.recognizer.live.wake import ANY_PHONE, LastWord, Phrase, WakeWords
+from oasis.recognizer.live.wake_confidence import confidence_of, raised, score_of
 from oasis.recognizer.rescoring import Rescoring
 from oasis.results import Result
 from oasis.search import Segment, Solution, Table
@@ -25,12 +20,7 @@ LONGEST = 3.5  # that a phrase may last
 _SETTLING = 0.04  # must follow a phrase, so that its last phone has ended
 _RECENT = 0.6  # a phrase that ended so long before the new frames has been dealt with
 _AROUND = 0.16  # on each side, in which a pause counts
-_SAME_BREATH = 0.4  # the longest pause before a command that speaks for the phrase
-_UNHURRIED = 0.1  # for each phone
-# In nats.
-_FOR_HASTE, _FOR_A_PAUSE_BEFORE, _FOR_A_PAUSE_AFTER = 12.0, 4.8, 3.2
-_FOR_A_COMMAND = 8.0
-_EVEN_ODDS, _SPREAD = 14.0, 2.0
+
 _WORTH_RESCORING = 0.02  # the least confidence
 
 
@@ -40,18 +30,6 @@ class Spotted(NamedTuple):
     level: float  # dB
     result: Result | None  # None if it has been reported, and only its end has moved
     is_doubtful: bool = False  # under the threshold, which it may still reach if a command follows
-
-
-def with_command(wake: Result, command: Result) -> Result:
-    """A doubtful wake word, given the result of what followed it."""
-    follows = bool(command) and bool(command.words) and command.words[0].start - wake.words[-1].end <= _SAME_BREATH
-    confidence = round(_raised(wake.confidence, command.confidence if follows else 0.0), 4)
-    return replace(wake, confidence=confidence, words=[replace(word, confidence=confidence) for word in wake.words])
-
-
-def _raised(confidence: float, of_command: float) -> float:
-    weighted = confidence * exp(_FOR_A_COMMAND * of_command / _SPREAD)
-    return weighted / (weighted + 1 - confidence)
 
 
 class _Place(NamedTuple):
@@ -118,6 +96,21 @@ class Spotter:
         return places
 
     def _judged(self, place: _Place) -> Spotted | None:
+        passage, (start, end) = self._passage, (place.own[0].start, place.own[-1].end)
+        level, before, after = self._level_and_pauses(place)
+        confidence = confidence_of(self._score(place, before, after))
+        try:
+            confidence = self._rescored(place, confidence)
+        except SourceError as error:
+            return Spotted(start, end, level, Result(status="error", error=str(error)))
+        if raised(confidence, 1.0) < self._words.threshold or not confidence:
+            return None
+        solution = Solution(0.0, tuple(each._replace(label=each.label and str(each.label)) for each in place.own))
+        words = passage.clock.words(solution, [confidence] * len(solution.labels), passage.origin)
+        result = Result(place.phrase.text, round(confidence, 4), words=words, status="wake")
+        return Spotted(start, end, level, result, confidence < self._words.threshold)
+
+    def _level_and_pauses(self, place: _Place) -> tuple[float, float, float]:
         passage, (start, end), reach = self._passage, (place.own[0].start, place.own[-1].end), self._frames(_AROUND)
         first = max(start - reach, passage.first_frame)
         levels = frame_levels(passage.samples_from(passage.clock.position_of(first)), self._step, end + reach - first)
@@ -127,22 +120,11 @@ class Spotter:
             is_quiet[max(pause.start - first, 0) : pause.end - first] = True
         is_quiet[max(int(passage.n_samples / passage.clock.step), end) - first :] = True  # the stream has ended
         before, after = 1 - (~is_quiet[: start - first]).sum() / reach, is_quiet[end - first :].mean()
+        return level, before, after
 
-        phones = [each.end - each.start for each in place.own if each.unit]
-        haste = max(log(_UNHURRIED * len(phones) / (sum(phones) * self._step)), 0)
-        score = place.phrase.surprise + self._margin(place) - _FOR_HASTE * haste
-        score += _FOR_A_PAUSE_BEFORE * before + _FOR_A_PAUSE_AFTER * after
-        confidence = 1 / (1 + exp(min((_EVEN_ODDS - score) / _SPREAD, 50)))
-        try:
-            confidence = self._rescored(place, confidence)
-        except SourceError as error:
-            return Spotted(start, end, level, Result(status="error", error=str(error)))
-        if _raised(confidence, 1.0) < self._words.threshold or not confidence:
-            return None
-        solution = Solution(0.0, tuple(each._replace(label=each.label and str(each.label)) for each in place.own))
-        words = passage.clock.words(solution, [confidence] * len(solution.labels), passage.origin)
-        result = Result(place.phrase.text, round(confidence, 4), words=words, status="wake")
-        return Spotted(start, end, level, result, confidence < self._words.threshold)
+    def _score(self, place: _Place, before: float, after: float) -> float:
+        phones = [(each.end - each.start) * self._step for each in place.own if each.unit]
+        return score_of(place.phrase.surprise + self._margin(place), phones, before, after)
 
     def _margin(self, place: _Place) -> float:
         """By how much the phrase falls behind any phones, which may cross its edges."""

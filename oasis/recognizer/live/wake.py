@@ -41,7 +41,7 @@ class LastWord(str):
 class Phrase(NamedTuple):
     text: str
     spoken: SpokenGrammar
-    surprise: float  # the negative log probability of its phones, each taken alone
+    surprise: float  # the negative log probability of its phones, each taken alone: the least of any pronunciation
 
 
 class WakeWords:
@@ -95,11 +95,16 @@ def _surprises(model: Model) -> list[float]:
 
 def _phrase(text: str, model: Model, surprises: Sequence[float]) -> Phrase:
     spoken = Grammar.from_phrases([text]).spoken(model.lexicon, model.units)
-    state, surprise = spoken.start(), 0.0
-    while spoken.final(state) == -inf:  # along its likeliest pronunciation
-        step = max((each for each in spoken.listed(state) if each.unit), key=lambda each: each.log_probability)
-        state, surprise = step.state, surprise + surprises[step.unit]
-    return Phrase(text, spoken, surprise)
+    reached, least = {spoken.start(): 0.0}, inf
+    while reached:  # a phone at a time, along all its pronunciations
+        onward: dict[State, float] = {}
+        for state, surprise in reached.items():
+            if spoken.final(state) > -inf:
+                least = min(least, surprise)
+            for step in (each for each in spoken.listed(state) if each.unit):
+                onward[step.state] = min(onward.get(step.state, inf), surprise + surprises[step.unit])
+        reached = onward
+    return Phrase(text, spoken, least)
 
 
 def _may_end_within(spoken: SpokenGrammar, state: State, n_phones: int) -> bool:

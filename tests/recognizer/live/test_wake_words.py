@@ -6,6 +6,7 @@ import pytest
 
 import oasis
 from oasis import audio
+from oasis.recognizer.live.wake_confidence import score_of
 from tests.tones import RATE, sounded, tone_model
 
 WAKE = "facade beach"
@@ -71,6 +72,22 @@ def test_a_doubtful_wake_word_counts_only_with_a_command_in_the_same_breath(mode
     assert heard(model, 0.5, "facade", "beach", "bad", 1.0, grammar=None, **strict) == []
     assert heard(model, 0.5, "facade", "beach", "bad", 1.0, **strict) == [WOKEN, ("match", "bad")]
     assert heard(model, 0.5, "facade", "beach", "gcgcgc", 1.2, "bad", 1.0, **strict) == []
+
+
+def test_a_long_pronunciation_lends_nothing_to_a_short_one(model, tmp_path):
+    def confidence(entries):
+        (path := tmp_path / "words.dict").write_text(entries)
+        recognizer = oasis.Recognizer(model=model, wake="name", lexicon=path, wake_threshold=0.001)
+        [result] = recognizer.stream(sounded(0.5, "head", 0.5)[0], RATE)
+        return result.confidence
+
+    short, long = "name h e a d\n", "name f a c a d e b e a c h\n"
+    assert confidence(long + short) == confidence(short + long) == confidence(short) < 0.99
+
+
+def test_one_long_phone_does_not_hide_that_the_others_are_hurried():
+    assert score_of(20, [0.1] * 6, 0, 0) == pytest.approx(20)
+    assert score_of(20, [0.04] * 5 + [0.4], 0, 0) == pytest.approx(20 - 12 * np.log(0.6 / 0.36))
 
 
 def test_the_threshold_is_its_own(model):
