@@ -92,8 +92,8 @@ def orders(model: oasis.Model, every: int) -> None:
     print_row("orders", *(ErrorRates.of(each).error.percent for each in (by_itself, after, woken)))
 
 
-def pocketsphinx(threshold: float) -> Callable[[np.ndarray], list[str]]:
-    """threshold: its logarithm to base 10, for each phone."""
+def pocketsphinx(threshold: float) -> Callable[[np.ndarray], list[tuple[str, float]]]:
+    """Gives each detection with its score. threshold: its logarithm to base 10, for each phone."""
     from pocketsphinx import Decoder
 
     decoder = Decoder(lm=None, loglevel="FATAL")
@@ -105,21 +105,28 @@ def pocketsphinx(threshold: float) -> Callable[[np.ndarray], list[str]]:
         decoder.add_kws("wake", str(path))
     decoder.activate_search("wake")
 
-    def heard(samples: np.ndarray) -> list[str]:
+    def heard(samples: np.ndarray) -> list[tuple[str, float]]:
         decoder.start_utt()
         decoder.process_raw((samples * 32767).astype("<i2").tobytes(), full_utt=True)
         decoder.end_utt()
-        return [segment.word.strip() for segment in decoder.seg() or ()]
+        return [(segment.word.strip(), segment.prob) for segment in decoder.seg() or ()]
 
     return heard
 
 
 def peer(model: oasis.Model, every: int) -> None:
-    print_row("PocketSphinx's threshold", "False wakes", "Missed", *WORDS)
-    others, said = background(every), spoken("wake", every)
-    for threshold in 0, -0.5, -1, -2:
-        heard = pocketsphinx(threshold)
-        print_row(f"1e{threshold} a phone", sum(len(heard(samples)) for samples in others), *missed(heard, said))
+    """Each word gets the threshold that suits it best on these very recordings, which OASIS does not."""
+    heard = pocketsphinx(-8)
+    false = [detection for samples in background(every) for detection in heard(samples)]
+    scores = {word: sorted((score for text, score in false if text == word), reverse=True) for word in WORDS}
+    print_row("PocketSphinx: false wakes for each word", "Missed", *WORDS)
+    for allowed in 0, 1:
+        least = {word: next(iter(each[allowed:]), 0) for word, each in scores.items()}
+
+        def accepted(samples: np.ndarray, least: dict[str, float] = least) -> list[str]:
+            return [text for text, score in heard(samples) if score > least[text]]
+
+        print_row(allowed, *missed(accepted, spoken("wake", every)))
 
 
 def speed(model: oasis.Model, every: int) -> None:
