@@ -4,7 +4,7 @@ python benchmarks/rejection.py [--model NAME] [--threshold T] [--rescore NAME] [
 """
 
 import argparse
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import replace
 
 import numpy as np
@@ -62,6 +62,18 @@ def on_the_sets(model: oasis.Model) -> dict[str, list[tuple[float, bool]]]:
     return {"Utterances": sentences, "Words": words}
 
 
+class Counting(RandomGrammars):
+    """A try in which the search finds no sentence gives no trial, but is a refusal all the same."""
+
+    def __init__(self, *arguments) -> None:
+        super().__init__(*arguments)
+        self.tries = Counter()
+
+    def trial(self, kind: str, *arguments):
+        self.tries[kind] += 1
+        return super().trial(kind, *arguments)
+
+
 def by_kind(model: oasis.Model) -> None:
     """The same recordings against random grammars that miss them in a known way."""
     groups = [clips(name) for name in ("commands", "words", "an4")]
@@ -74,8 +86,8 @@ def by_kind(model: oasis.Model) -> None:
             if clip.text
         ]
     cuts += [SimulatedSpeech(clip.samples(RATE), (), (), 0) for clip in groups[0] if clip.speaker == "none"]
-    accepted = defaultdict(list)
-    for trial in simulated_trials(model, cuts, RandomGrammars(texts, model.lexicon), rng):
+    accepted, grammars = defaultdict(list), Counting(texts, model.lexicon)
+    for trial in simulated_trials(model, cuts, grammars, rng):
         if not trial.rank:
             confidence = confidences(model.calibration, trial.features)[0]
             if trial.judged is not None:
@@ -83,9 +95,9 @@ def by_kind(model: oasis.Model) -> None:
                 confidence = min(confidence, probability_of(trial.features.limit))
             accepted[trial.kind].append(confidence >= model.calibration.threshold)
     print()
-    print_row("Grammar", "Tries", "Accepted")
+    print_row("Grammar", "Tries", "In which the search found a sentence", "Accepted", "Percent of the tries")
     for kind, outcomes in sorted(accepted.items()):
-        print_row(kind, len(outcomes), 100 * float(np.mean(outcomes)))
+        print_row(kind, tries := grammars.tries[kind], len(outcomes), sum(outcomes), 100 * sum(outcomes) / tries)
 
 
 def plot(groups: dict[str, list[tuple[float, bool]]], path: str) -> None:

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from oasis.recognizer.task import Phones
     from oasis.results import Alternative, Result, Word
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "AlignedWord",
     "Aligner",

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from oasis._support.checks import check_ranges
 from oasis.errors import ModelError, UsageError
 from oasis.model import Model
 from oasis.model.calibration import Calibration
@@ -41,8 +42,10 @@ class Settings:
     start: str | None = None  # a model whose encoder to start from
     adapt: bool = True  # if that model has the corpus's units, move its weights only a little and keep its tuning
     teacher: str | None = None  # a Whisper model, by name or folder, whose hidden layer the encoder learns to imitate
+    beam: float = 24.0  # nats, in the search of a grammar
 
     def __post_init__(self) -> None:
+        check_ranges(self, beam=(1, np.inf))
         if self.teacher is not None:
             files.require_extra()
             try:
@@ -58,11 +61,12 @@ def train(data: TrainingData, settings: Settings) -> Model:
         network = partial(SegmentalNetwork, len(data.units), target_width=TARGET_WIDTH)
         objective = Objective("taught-encoder", network, losses, Teacher(settings.teacher, data))
     if settings.start is None:
-        return model_of(fit(data, objective, Architecture(), hours, LEARNING_RATE), data)
+        return model_of(fit(data, objective, Architecture(), hours, LEARNING_RATE), data, settings)
     start: Any = Model.load(settings.start)
     heads = _heads_of(start) if start.units == data.units else None
     rate = LEARNING_RATE if heads is None else _ADAPTING_RATE if settings.adapt else _CONTINUING_RATE
-    return model_of(fit(data, objective, Architecture.of(start), hours, rate, start.front_end.arrays, heads), data)
+    fitted = fit(data, objective, Architecture.of(start), hours, rate, start.front_end.arrays, heads)
+    return model_of(fitted, data, settings)
 
 
 def _heads_of(model: Any) -> dict[str, dict[str, np.ndarray]]:
@@ -75,7 +79,7 @@ def _heads_of(model: Any) -> dict[str, dict[str, np.ndarray]]:
     }
 
 
-def model_of(network: SegmentalNetwork, data: TrainingData) -> Model:
+def model_of(network: SegmentalNetwork, data: TrainingData, settings: Settings) -> Model:
     weights = {name: as_half_precision(array) for name, array in exported(network).items()}
 
     def head(name: str) -> PoolingNetwork:
@@ -95,7 +99,7 @@ def model_of(network: SegmentalNetwork, data: TrainingData) -> Model:
         front_end=replace(network.architecture.front_end, arrays=encoder),
         fusion=Fusion(sources, {"phone": 1.0, ANTI_PHONE: 1.25, "frames": 0.25}),
         segmentation=Segmentation(LONGEST, anti_phone_floor=-3.5),
-        search=Search(Product(0.9, -2.2), pruning=(Beam(24.0), StackSize(500)), stopping=stopping),
+        search=Search(Product(0.9, -2.2), pruning=(Beam(float(settings.beam)), StackSize(500)), stopping=stopping),
         phone_search=Search(Product(0.7, -1.4), pruning=(Beam(8.0), StackSize(100)), stopping=stopping),
         calibration=Calibration(threshold=0.15),  # with an encoder, fewer wrong results come near it
     )

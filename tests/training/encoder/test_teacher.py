@@ -59,11 +59,11 @@ def test_training_uses_the_teacher_and_the_card_says_so(tiny, tones, work, monke
     monkeypatch.setattr("oasis.training.recipes.segmental_encoder.Architecture", small)
     monkeypatch.setattr("oasis.training.encoder.batches._POOL", 32)
     monkeypatch.setattr(pipeline, "finished", lambda model, data: model)
-    settings = {"hours": 0.01, "teacher": "whisper-tiny"}
+    settings = {"hours": 0.01, "teacher": "whisper-tiny", "beam": 17}
     with caplog.at_level(logging.INFO, "oasis"):
         model = pipeline.train([tones], "segmental-encoder", lexicon=Lexicon.letters(), settings=settings, work=work)
     assert float(re.search(r"Loss for each step: .*teacher (\d\.\d+)", caplog.text)[1]) > 0
-    assert "Its teacher was whisper-tiny" in model.card
+    assert "Its teacher was whisper-tiny" in model.card and model.search.pruning[0].width == 17
 
 
 def test_a_missing_teacher_is_refused_before_the_corpus_is_read(tiny, tmp_path):
