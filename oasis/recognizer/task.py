@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from oasis.features.encoder import Encoder
 from oasis.language.grammar import Grammar
 from oasis.language.meaning import Meaning
 from oasis.language.phone_loop import PhoneLoop
@@ -62,7 +63,8 @@ class Task:
         by_default = fillers is None and bool(usual_fillers(model.lexicon)) and model.preselection is None
         skipped, filled = language.skip_words if fillers is None else (), None
         if fillers or by_default or skipped:
-            filled = WithFillers(spoken, fillers, model.lexicon, model.units, skipped)
+            has_encoder = isinstance(model.front_end, Encoder)
+            filled = WithFillers(spoken, fillers, model.lexicon, model.units, skipped, rare_hesitations=not has_encoder)
         bare_decoder = model.decoder(spoken) if filled else None
         return cls(
             model, spoken, filled, model.decoder(filled or spoken), bare_decoder, Rivals.of(model, spoken), free_loop

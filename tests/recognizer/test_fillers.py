@@ -73,6 +73,18 @@ def test_english_has_them_by_default(said, say):
     assert (result.text, result.slots) == ("dim the kitchen to forty", {"room": "kitchen", "level": 40})
 
 
+def test_a_model_without_an_encoder_keeps_a_short_word_that_sounds_like_a_hesitation(say):
+    grammar = oasis.Grammar.from_phrases(["a drip coffee with cream", "a drip coffee with some cream"])
+    recognizer = oasis.Recognizer(grammar, model="en-classic", threshold=0)
+    assert recognizer.recognize(say("a drip coffee with some cream", "slt")).text == "a drip coffee with some cream"
+
+
+def test_a_model_without_an_encoder_still_passes_over_a_hesitation(say):
+    said = say("dim the, um, kitchen to forty")
+    heard, without = (oasis.Recognizer("lights", model="en-hmm", fillers=each).recognize(said) for each in (None, []))
+    assert heard.text == "dim the kitchen to forty" and heard.confidence > without.confidence
+
+
 def test_the_command_changes_the_list(run, say):
     def status(*options):
         _, output, _ = run("recognize", "-g", "yes-no", "--json", *options, said)

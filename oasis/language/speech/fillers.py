@@ -29,6 +29,7 @@ _BY_LANGUAGE = {
 HESITATIONS = frozenset("um umm uhm uh er erm hm hmm mm ah eh ehm äh ähm euh".split())
 # Log probabilities. They are low, since a real filler beats a pause by far more, and other sounds must not.
 _OF_A_WORD, _OF_A_HESITATION = -8.0, -9.0
+_OF_A_RARE_HESITATION = -18.0
 _MOST_FILLERS = 200
 _MOST_WAYS = 32  # to say one filler
 _MOST_RESTORED = 4  # fillers of one sentence that are tried as the grammar's own words
@@ -82,8 +83,13 @@ class WithFillers(ListedLanguageModel):
         lexicon: Lexicon,
         units: Sequence[str],
         anywhere: Sequence[str] = (),
+        rare_hesitations: bool = False,
     ) -> None:
-        """fillers: None for those of the lexicon's language, as far as the units can say them."""
+        """
+        fillers: None for those of the lexicon's language, as far as the units can say them.
+        rare_hesitations: for a model that cannot tell them well from short words, such as "um" from "some".
+        """
+        self._of_a_hesitation = _OF_A_RARE_HESITATION if rare_hesitations else _OF_A_HESITATION
         self._grammar, self._words, self._hesitations = grammar, _Node(), _Node()
         numbers = {unit: number for number, unit in enumerate(units) if number}
         wanted = [*(usual_fillers(lexicon) if fillers is None else fillers), *anywhere[:_MOST_FILLERS]]
@@ -112,7 +118,7 @@ class WithFillers(ListedLanguageModel):
         own = [Extension(SILENCE, 0.0, _END, penalised=False)] if state is _END else self._grammar.listed(state)
         if state is not _END and not self._grammar.is_between_words(state):
             return own
-        added = self._hesitations.leaving(state, _OF_A_HESITATION)
+        added = self._hesitations.leaving(state, self._of_a_hesitation)
         if state is self.start():
             added += self._words.leaving(state, _OF_A_WORD)
         elif (final := self.final(state)) > -inf:
