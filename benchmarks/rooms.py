@@ -2,12 +2,11 @@
 
 python benchmarks/rooms.py [--model NAME] [--rescore NAME] [--every N] [PART ...]
 
-The parts are scenes, talkers, streams, short, pruning and speex. All is in percent, and at the default settings unless
-it says otherwise. The scenes are those of ../shared/tools/scenes.py.
-`speex` and the scene `gain` need `pip install pyspeex-noise==1.0.2`, as Home Assistant has it.
+The parts are scenes, unrejected, talkers, streams, short and pruning. All is in percent, and at the default settings
+unless it says otherwise. The scenes are those of ../shared/tools/scenes.py.
+The scene `gain` needs `pip install pyspeex-noise==1.0.2`, as Home Assistant has it.
 """
 
-from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -33,11 +32,21 @@ def errors(recognizers: list[oasis.Recognizer], heard: list[tuple[Clip, np.ndarr
     return ", ".join(f"{error(recognizer, heard):.1f}" for recognizer in recognizers)
 
 
-def scenes(model: oasis.Model, every: int) -> None:
-    print_row("Error by default, and with rejection off", *SCENES, *CHANNELS)
+def outcomes(recognizer: oasis.Recognizer, heard: list[tuple[Clip, np.ndarray]]) -> str:
+    results = [(clip, recognizer.recognize(samples, RATE)) for clip, samples in heard]
+    found = [(bool(result and ErrorRates.of([(clip, result)]).error.count), not result) for clip, result in results]
+    return "{:.1f} / {:.1f}".format(*100 * np.mean(found, axis=0))
+
+
+def scenes(model: oasis.Model, every: int, threshold: float | None = None) -> None:
+    print_row("Wrong / refused", *SCENES, *CHANNELS)
     for name in SETS:
-        both = [oasis.Recognizer(language(name), model=model, threshold=threshold) for threshold in (None, 0)]
-        print_row(name, *(errors(both, list(staged(scene, name, every))) for scene in (*SCENES, *CHANNELS)))
+        recognizer = oasis.Recognizer(language(name), model=model, threshold=threshold)
+        print_row(name, *(outcomes(recognizer, list(staged(scene, name, every))) for scene in (*SCENES, *CHANNELS)))
+
+
+def unrejected(model: oasis.Model, every: int) -> None:
+    scenes(model, every, threshold=0)
 
 
 def pruning(model: oasis.Model, every: int) -> None:
@@ -48,37 +57,19 @@ def pruning(model: oasis.Model, every: int) -> None:
         print_row(name, *(errors(both, list(staged(scene, name, every))) for scene in SCENES))
 
 
-def speex(model: oasis.Model, every: int) -> None:
-    """After the noise suppression and automatic gain that Home Assistant may apply, at their middle settings."""
-    from pyspeex_noise import AudioProcessor
-
-    def processed(samples: np.ndarray, gain: int, suppression: int) -> np.ndarray:
-        processor, whole = AudioProcessor(gain, suppression), np.pad(samples, (0, -len(samples) % 160))
-        chunks = (whole * 8192).astype("<i2").reshape(-1, 160)  # a speaker's level leaves room for gain
-        return np.frombuffer(b"".join(processor.Process10ms(chunk.tobytes()).audio for chunk in chunks), "<i2")
-
-    settings = {"neither": (0, 0), "noise suppression": (0, -30), "with automatic gain too": (4500, -30)}
-    print_row("Error", *settings)
-    for name, scene in product(SETS, ("talker", "far", "home")):
-        recognizer, heard = oasis.Recognizer(language(name), model=model), list(staged(scene, name, every))
-        versions = ([(clip, processed(samples, *each)) for clip, samples in heard] for each in settings.values())
-        print_row(f"{name}, {scene}", *(error(recognizer, version) for version in versions))
-
-
 def talkers(model: oasis.Model, every: int) -> None:
     """Other levels, and commands that are cut to their words so that the talker leaves no pause."""
     others = tool("scenes").rows_of(manifest("read"))
-    print_row("Talker", *(f"{name}: {what}" for name in SETS for what in ("wrong match", "refused")))
-    for decibels, is_tight in (10, False), (15, False), (30, False), (10, True), (20, True):
+    print_row("Wrong / refused", *SETS)
+    for decibels, is_tight in (10, False), (15, False), (10, True):
         cells, rng = [], np.random.default_rng(decibels)
         for name in SETS:
-            recognizer, outcomes = oasis.Recognizer(language(name), model=model), []
+            heard = []
             for clip in [clip for clip in clips(name) if clip.text != ""][::every]:
                 samples = cut_to_speech(clip.samples(RATE)) if is_tight else clip.samples(RATE)
                 scene = tool("scenes").amid(samples, others, decibels, 0 if is_tight else 2, rng)
-                result = recognizer.recognize(scene / (2 * np.abs(scene).max()), RATE)
-                outcomes.append((bool(result and ErrorRates.of([(clip, result)]).error.count), not result))
-            cells += (100 * np.mean(outcomes, axis=0)).tolist()
+                heard.append((clip, scene / (2 * np.abs(scene).max())))
+            cells.append(outcomes(oasis.Recognizer(language(name), model=model), heard))
         print_row(f"{decibels} dB down" + (", no pause" if is_tight else ""), *cells)
 
 
@@ -106,4 +97,4 @@ def short(model: oasis.Model, every: int) -> None:
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, scenes, talkers, streams, short, pruning, speex)
+    run_parts(__doc__, scenes, unrejected, talkers, streams, short, pruning)

@@ -1,6 +1,6 @@
 """Wake words, by their typed text alone. Run `speed` while nothing else runs.
 
-python benchmarks/wake.py [--model NAME] [--rescore NAME] [--every N] [alone|scenes|orders|peer|speed ...]
+python benchmarks/wake.py [--model NAME] [--rescore NAME] [--every N] [alone|false|similar|scenes|orders|peer|speed ...]
 """
 
 import tempfile
@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 from _sets import SCENES, clips, cut_to_speech, language, print_row, run_parts, staged
+from _voices import said
 
 import oasis
 from oasis.corpus import Clip
@@ -17,6 +18,22 @@ from oasis.evaluation.error_rates import ErrorRates
 from oasis.features.streaming import RATE
 
 WORDS = tuple(sorted({clip.text for clip in clips("wake")}))
+MORE_WORDS = ("okay nabu", "hey jarvis", "hey mycroft", "alexa", "hey marcus", "okay robot")
+VOICES = ("en_US-john-medium", "en_US-ljspeech-medium")
+SIMILAR = {  # what is said in each wake word's place
+    "hey marcus": ("hey market", "hey martin", "hey", "marcus", "okay marcus"),
+    "okay nabu": ("okay now", "okay nabob", "okay", "nabu", "hey nabu"),
+    "hey jarvis": ("hey travis", "hey service", "hey harvest", "jarvis", "hey jar"),
+    "hey mycroft": ("hey microsoft", "hey microphone", "hey mike", "mycroft", "hey my craft shop"),
+    "alexa": ("alex", "alexis", "election", "a lexus", "relax a bit"),
+    "okay robot": ("okay robert", "okay rowing", "robot", "a robot", "okay rabbit"),
+}
+OTHER_WORDS = {  # the wake words that real recordings of each text must not set off
+    "amelia": ("hey amelia", "cecilia", "amanda"),
+    "athena": ("okay athena", "marina", "christina"),
+    "hey chatterbox": ("okay chatterbox", "hey letterbox", "hey chatterbot"),
+    "hey floyd": ("okay floyd", "hey floor", "hey freud"),
+}
 CHUNK = RATE // 50
 Spoken = Sequence[tuple[Clip, np.ndarray]]
 
@@ -29,10 +46,10 @@ def background(every: int) -> list[np.ndarray]:
     return [samples for name in ("talk", "sounds") for _, samples in spoken(name, every)]
 
 
-def missed(heard: Callable[[np.ndarray], Iterable[str]], said: Spoken) -> list[float]:
+def missed(heard: Callable[[np.ndarray], Iterable[str]], wakes: Spoken) -> list[float]:
     """In percent: of all, then of each wake word."""
-    is_missed = np.array([clip.text not in heard(samples) for clip, samples in said])
-    texts = np.array([clip.text for clip, _ in said])
+    is_missed = np.array([clip.text not in heard(samples) for clip, samples in wakes])
+    texts = np.array([clip.text for clip, _ in wakes])
     return [100 * is_missed.mean(), *(100 * is_missed[texts == word].mean() for word in WORDS)]
 
 
@@ -56,9 +73,32 @@ def alone(model: oasis.Model, every: int) -> None:
     print_row("alone", *missed(heard, spoken("wake", every)))
     median, most, longest = np.percentile(delays, [50, 95, 100])
     print(f"Seconds from the word's end: median {median:.2f}, 95% within {most:.2f}, at most {longest:.2f}")
-    others = background(every)
-    false = [result.text for result in recognizer.stream(others, RATE)]
-    print(f"False wakes in {sum(map(len, others)) / RATE / 60:.0f} minutes: {len(false)}", *false)
+
+
+def false(model: oasis.Model, every: int) -> None:
+    others, recognizer = background(every), oasis.Recognizer(model=model, wake=[*WORDS, *MORE_WORDS])
+    woken, minutes = [result.text for result in recognizer.stream(others, RATE)], sum(map(len, others)) / RATE / 60
+    print(f"False wakes of {len(recognizer.wake)} phrases in {minutes:.0f} minutes: {len(woken)}.", *woken)
+
+
+def similar(model: oasis.Model, every: int) -> None:
+    def percent(trials: Iterable[tuple[str, Iterable[np.ndarray]]]) -> tuple[int, float]:
+        woken = []
+        for phrase, recordings in trials:
+            recognizer = oasis.Recognizer(model=model, wake=phrase)
+            woken += [bool(list(recognizer.stream(samples, RATE))) for samples in recordings]
+        return len(woken), 100 * np.mean(woken)
+
+    def synthesised(texts: Iterable[str]) -> list[np.ndarray]:
+        return [said(text, voice) for text in texts for voice in VOICES]
+
+    real = {text: [samples for clip, samples in spoken("wake", 4 * every) if clip.text == text] for text in WORDS}
+    print_row("What is said", "Tries", "Percent that wake")
+    print_row("The phrase, synthesised", *percent((phrase, synthesised([phrase])) for phrase in SIMILAR))
+    print_row("A part or a similar one", *percent((phrase, synthesised(texts)) for phrase, texts in SIMILAR.items()))
+    print_row(
+        "The same, by people", *percent((each, real[text]) for text in real for each in OTHER_WORDS.get(text, ()))
+    )
 
 
 def scenes(model: oasis.Model, every: int) -> None:
@@ -117,8 +157,8 @@ def pocketsphinx(threshold: float) -> Callable[[np.ndarray], list[tuple[str, flo
 def peer(model: oasis.Model, every: int) -> None:
     """Each word gets the threshold that suits it best on these very recordings, which OASIS does not."""
     heard = pocketsphinx(-8)
-    false = [detection for samples in background(every) for detection in heard(samples)]
-    scores = {word: sorted((score for text, score in false if text == word), reverse=True) for word in WORDS}
+    detected = [detection for samples in background(every) for detection in heard(samples)]
+    scores = {word: sorted((score for text, score in detected if text == word), reverse=True) for word in WORDS}
     print_row("PocketSphinx: false wakes for each word", "Missed", *WORDS)
     for allowed in 0, 1:
         least = {word: next(iter(each[allowed:]), 0) for word, each in scores.items()}
@@ -141,4 +181,4 @@ def speed(model: oasis.Model, every: int) -> None:
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, alone, scenes, orders, peer, speed)
+    run_parts(__doc__, alone, false, similar, scenes, orders, peer, speed)

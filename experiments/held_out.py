@@ -49,7 +49,7 @@ Errors = dict[str, dict[str, Rate]]
 
 
 def never_skipped(model: Model, **changes: float) -> Model:
-    return replace(model, second_pass=replace(model.second_pass, unsure=(0, 1), **changes))
+    return replace(model, second_pass=replace(model.second_pass, sure=1.0, **changes))
 
 
 def heads_alone(model: Model, segments: float, hmm: float) -> Model:
@@ -142,7 +142,9 @@ def forgetting(model: Model, data: TrainingData, _: Path | None) -> Errors:
             for column, network, padding in ("Published", published, LONGEST - len(samples)), ("Ours", own, 0):
                 listening = Listening(network, np.pad(samples, (0, padding)), language)
                 listening.scores([said])  # which tells it how long it may write
-                errors[name][column] += Rate(edit_distance(said, as_spoken(listening.own_reading()[0])), len(said))
+                errors[name][column] += Rate(
+                    edit_distance(said, as_spoken(" ".join(listening.own_reading().words))), len(said)
+                )
     return errors
 
 

@@ -56,7 +56,7 @@ def heard_in(clip: Clip) -> dict[str, str]:
         logits = wav2vec2(processor(samples, sampling_rate=RATE, return_tensors="pt").input_values).logits[0]
     spelled, listening = as_spoken(processor.decode(logits.argmax(dim=1))), Listening(whisper, samples, "en")
     listening.scores([spelled])  # in one batch, which Whisper's own reading shares for as long as it agrees
-    return {"audio": clip.audio.name, "whisper": listening.own_reading()[0], "wav2vec2": spelled}
+    return {"audio": clip.audio.name, "whisper": " ".join(listening.own_reading().words), "wav2vec2": spelled}
 
 
 def agree(written: str, spelled: str, lexicon: Lexicon) -> bool:

@@ -9,7 +9,7 @@ import click
 
 from oasis._support.terminal import say, tell
 from oasis.cli.home import HomeOptions
-from oasis.cli.options import AllowFolders, Language, ModelOptions, Wake
+from oasis.cli.options import AllowFolders, Language, ModelOptions, Wake, wake_words
 from oasis.cli.output import print_json
 from oasis.cli.signatures import Argument, Option, command_of
 from oasis.errors import LexiconError, UsageError
@@ -130,7 +130,7 @@ def _check_wake_words(phrases: list[str], options: ModelOptions) -> None:
     from oasis.recognizer.live.wake_review import wake_word_warning
 
     model = options.load()
-    recognizer = Recognizer(model=model, wake=phrases)
+    recognizer = Recognizer(model=model, wake=wake_words(phrases))
     for word, phones in recognizer.guessed.items():
         say(f"Guessed how to say {word}, which --lexicon can correct: {' '.join(phones)}")
     for phrase in recognizer.wake:

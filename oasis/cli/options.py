@@ -123,7 +123,22 @@ class LanguageOptions:
         return Grammar.load(self.grammar, allow_folders=self.allow_folders or ())
 
 
-Wake = Annotated[list[str] | None, Option(metavar="PHRASE", help='A wake word, such as "hey athena". May be repeated.')]
+Wake = Annotated[
+    list[str] | None,
+    Option(metavar="PHRASE", help='A wake word: "hey athena", or with a threshold "hey athena=0.7". May be repeated.'),
+]
+
+
+def wake_words(given: list[str] | None) -> dict[str, float | None]:
+    """Each with its own threshold, if it has one."""
+    found: dict[str, float | None] = {}
+    for each in given or ():
+        phrase, has_threshold, threshold = each.partition("=")
+        try:
+            found[phrase] = float(threshold.replace(",", ".")) if has_threshold else None
+        except ValueError:
+            raise UsageError(f'--wake {each!r}: a threshold must follow the "=", as in "hey athena=0.7"') from None
+    return found
 
 
 @dataclass(frozen=True)
@@ -151,7 +166,8 @@ class RecognizerMaker:
         only_wakes = self.waking.wake and self.language == LanguageOptions()
         language = grammar or (None if only_wakes else self.language.load())
         fillers, model = self.language.filler_list, self.model.load()
-        options = {"nbest": self.nbest, "fillers": fillers, "language": self.model.language, **vars(self.waking)}
+        options: dict[str, Any] = {"nbest": self.nbest, "fillers": fillers, "language": self.model.language}
+        options |= {"wake": wake_words(self.waking.wake), "wake_threshold": self.waking.wake_threshold}
         recognizer = Recognizer(language, model=model, threshold=self.model.threshold, **options)
         for phrase in recognizer.wake:
             from oasis.recognizer.live.wake_review import wake_word_warning

@@ -52,28 +52,25 @@ def explain(recognizer: Recognizer, samples: np.ndarray) -> Explanation:
     scored = score_audio(task.model, samples)
     utterance = Utterance.of(task, scored)
     solutions = utterance.solutions  # here a sentence source's fault is raised, since there is no other utterance
+    last = utterance.passes[-1] if utterance.passes else None
     sounds = [[each.unit for each in in_units(one, task.model.topology).segments if each.unit] for one in solutions]
     rivals = [other for other, sound in zip(solutions, sounds, strict=True) if sound != sounds[0]]
-    rescoring = utterance.rescoring if utterance.rescoring and utterance.rescoring.by_source else None
+    rescoring = last.rescoring if last else None
     # Only a sentence source can tell a homophone from the best.
     solutions = [*solutions[:1], *(rivals if rivals and not rescoring else solutions[1:])[:1]]
     (scores,) = scored.blocks
-    searched = as_searched(scores, utterance.hearing, task.model.fusion)
+    searched = as_searched(scores, utterance.observation, task.model.fusion)
     first_table, scores, is_background = searched
     table, share = first_table, None
-    if utterance.second_table is not None and task.second_pass is not None:
-        table, share = utterance.second_table, task.second_pass.first_pass
+    if last and last.observation is not utterance.observation and task.model.second_pass:
+        table, share = last.observation.table, task.model.second_pass.first_pass
+        is_background = last.observation.is_speech & ~last.observation.foreground
     if len(solutions) < 2 and not rescoring:  # the beam drops a runner-up that is far behind, but the picture needs one
         known = [solution.labels for solution in solutions]
         wider = task.decoder.decode(table, task.search_without_beam, 2)
         solutions += [solution for solution in wider if solution.labels not in known]
     routes = [_route(task, task.search, scores, table, solution, rescoring, share) for solution in solutions]
-    free = (
-        next(iter(task.free_loop.decode(table, task.free_search)), None)
-        if share is not None
-        else utterance.free_solution
-    )
-    lattice = None
+    lattice, free = None, task.free_loop.decode(table, task.free_search) if last else []
     if type(task.search.g2) is Product and task.model.preselection is None:
         lattice = timed(
             task, searched, searched_lattice(task, first_table, _LATTICE_BEAM, _MOST_LINKS), scored.clock, 0.0
@@ -84,8 +81,8 @@ def explain(recognizer: Recognizer, samples: np.ndarray) -> Explanation:
         scores=scores,
         best=routes[0] if routes else None,
         runner_up=routes[1] if len(routes) > 1 else None,
-        free=_route(task, task.free_search, scores, table, free, None, share) if free else None,
-        alive=utterance.alive(),
+        free=_route(task, task.free_search, scores, table, free[0], None, share) if free else None,
+        alive=last.decoding.alive() if last else [],
         is_background=is_background,
         rescoring=rescoring,
         lattice=lattice,

@@ -21,7 +21,7 @@ from oasis.evaluation.lattice_lanes import LatticeWord, lanes_of
 from oasis.features.spectra import MEL_HOP, mel_filters, mel_power
 from oasis.features.streaming import RATE
 from oasis.recognizer import Recognizer
-from oasis.recognizer.foreground import runs
+from oasis.recognizer.background import runs
 from oasis.recognizer.rescoring import READINGS, Rescoring
 from oasis.recognizer.word_spans import words_in
 

@@ -156,6 +156,7 @@ class Rule:
     semantics: Semantics | None = None
     slot: str | None = None  # the name that the entries take when the rule is replaced by a list
     shared: bool = False  # other files may refer to it, or it is in another file, so it need not be used here
+    is_intent: bool = False  # programs act on its name and slots, and never on its words
     if_not_english: str | None = None  # set where OASIS supplies English words: the remedy in another language
 
     def place(self, line: int = 0) -> str:

@@ -19,6 +19,7 @@ from oasis._support.outputs import check_folder, readable_folder, write_folder
 from oasis.errors import ModelError, UsageError
 from oasis.language.pronunciation import Lexicon
 from oasis.model.catalogue.storage import restored, stored
+from oasis.model.migration import migrated
 
 _log = logging.getLogger(__name__)
 
@@ -55,6 +56,7 @@ def read_fields(folder: Path) -> dict[str, Any]:
         raise ModelError(f"{folder}: format {version} needs a newer OASIS; this one reads up to {FORMAT_VERSION}")
     if missing := [name for name in ("arrays_sha256", *_REQUIRED) if name not in description]:
         raise UsageError(f"damaged: it has no {missing[0]!r}")
+    description = migrated(description)
     packed = _checked(folder / _ARRAYS, description["arrays_sha256"])
     large = {at: _checked(folder / _file_of(at), sum_) for at, sum_ in description.get("bytes_sha256", {}).items()}
     with np.load(io.BytesIO(packed), allow_pickle=False) as arrays:

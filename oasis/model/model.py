@@ -67,7 +67,7 @@ class Model:
             raise UsageError("a second pass needs a first that scores whole units, with a frame every 20 ms")
         if self.toneless is None:  # a language's phones are no tones, but a user's own units may well be
             object.__setattr__(self, "toneless", bool(self.lexicon.language))
-        if self.calibration.sentence is not None and self.calibration.exponents is None:
+        if self.calibration.confidence is not None and self.calibration.exponents is None:
             fitted = replace(self.calibration, exponents=self.fusion.used_exponents, g2=self.search.g2)
             object.__setattr__(self, "calibration", fitted)
 
@@ -88,7 +88,7 @@ class Model:
     def uncalibrated_change(self) -> str | None:
         """What has changed since the confidence was calibrated, if anything has."""
         then, now = self.calibration.exponents, self.fusion.used_exponents
-        if self.calibration.sentence is None or then is None:
+        if self.calibration.confidence is None or then is None:
             return None
         if new := [name for name in now if name not in then]:
             return f"the source{'s' * (len(new) > 1)} {', '.join(new)}"
@@ -157,7 +157,6 @@ class Model:
             # The parts' shapes fit each other only if some sound gets through them all.
             chirp = np.sin(np.arange(RATE // 4, dtype=np.float32) ** 1.1)
             model.decoder(PhoneLoop(model.units)).decode(model.table(chirp), model.search)
-            model.calibration.check_shapes()
             if model.second_pass is not None:
                 model.second_pass.check_shapes(len(model.units))
         return model

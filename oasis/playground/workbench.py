@@ -132,7 +132,7 @@ class Workbench:
         )
         result = utterance.end()
         rates = ErrorRates.of([(clip, result)], language=recognizer.model.lexicon.language)
-        confidence = min(result.confidence / utterance.candidates(1)[0].share, 1.0) if result else 0.0
+        confidence = utterance.passes[-1].confidence() if result else 0.0
         return {"heard": result.text, "confidence": confidence, "is_right": bool(clip.text) and not rates.error.count}
 
     def _recognizer(self, text: str, model: str, threshold: float) -> Recognizer:

@@ -6,7 +6,7 @@ import copy
 import logging
 import os
 import threading
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -51,7 +51,7 @@ class Recognizer:
         nbest: int | None = None,
         fillers: Iterable[str] | None = None,
         rescore: SentenceSource | str | os.PathLike[str] | None = None,
-        wake: str | Iterable[str] | None = None,
+        wake: str | Iterable[str] | Mapping[str, float | None] | None = None,
         wake_threshold: float | None = None,
         language: str | None = None,
     ) -> None:
@@ -65,7 +65,8 @@ class Recognizer:
         rescore: "none" for the first pass alone. "whisper-tiny", "whisper-base", "whisper-small" or a folder that holds
             Whisper takes the second pass's place, and a sentence source joins it.
         wake: a wake word, or several. Only a command after one counts. Without a grammar, only they are reported.
-        wake_threshold: the least confidence of a wake word.
+            A mapping gives each its own threshold.
+        wake_threshold: the least confidence of a wake word that has none of its own.
         language: that of the words, such as "de". The default is the one that the grammar declares.
         """
         if threshold is not None and not 0 <= threshold <= 1:
@@ -125,7 +126,7 @@ class Recognizer:
 
     @property
     def wake(self) -> tuple[str, ...]:
-        return self._wake_words.phrases if self._wake_words else ()
+        return tuple(self._wake_words.thresholds) if self._wake_words else ()
 
     @property
     def guessed(self) -> dict[str, tuple[str, ...]]:
@@ -202,7 +203,7 @@ class Recognizer:
         from oasis.recognizer.live.session import OneUtterance, Session
 
         converter = audio_files.ChunkConverter(rate, RATE, channels, declip=True)
-        if self._has_commands and (second_pass := self._current_task().second_pass):
+        if second_pass := self._model.second_pass:
             second_pass.network()  # now, or loading it would hold up the first utterance that is in doubt
         if end_silence is not None:
             return Listener(converter, Session(self._model, self._commands, self._wake_words, end_silence, partials))

@@ -6,8 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from oasis.features.streaming import RATE
-from oasis.recognizer.foreground import speech_frames
-from oasis.recognizer.hearing import Hearing
 from oasis.recognizer.spoken_form import spoken_form
 from oasis.recognizer.task import Task
 from oasis.recognizer.word_spans import words_in
@@ -15,10 +13,9 @@ from oasis.results import Word
 from oasis.search import Solution
 from oasis.search.records import Filler
 from oasis.search.topology import in_units
-from oasis.sources.sentences import Judge, Reading, SentenceFusion, checked_scores, guarded
+from oasis.sources.sentences import Judge, Reading, SentenceFusion, Transcripts, checked_scores, guarded
 
 READINGS = 8  # that the sources choose among, unless the N-best list is longer
-_MARGIN = 0.4  # seconds around the speech
 
 Labels = tuple[str, ...]
 
@@ -60,24 +57,14 @@ class Rescoring:
         first_pass = {each.labels: each.score for each in solutions}
         return cls(rescored, first_pass, by_source, fusion.exponents, samples, readings, judge)
 
-    def judged(self, solution: Solution, first_pass: float) -> float:
-        """A solution's confidence, from what it is without a judge."""
+    def transcripts(self) -> tuple[Sequence[str], Transcripts] | None:
+        """What the best solution says at each place, and the judge's transcripts, if there is one."""
         if self.judge is None:
-            return first_pass
-        name, judge = self.judge
+            return None
+        (name, judge), reading = self.judge, self.readings[self.solutions[0].labels]
+        written = [word.word for word in sorted([*reading.words, *reading.fillers], key=lambda word: word.start)]
         with guarded(name):
-            return judge.confidence(self.samples, self.readings[solution.labels], first_pass)
-
-
-def speech_in(hearing: Hearing, task: Task, n_samples: int) -> tuple[int, int]:
-    """In samples. It depends on no reading, and leaves out the background."""
-    step = task.model.front_end.step
-    speech = np.flatnonzero(speech_frames(hearing.free, task.model, hearing.table.end))
-    if not len(speech):
-        return 0, n_samples
-    heard = np.flatnonzero(~hearing.background.certain)
-    start = max(speech[0] * step - _MARGIN, heard[0] * step)
-    return round(start * RATE), round(min((speech[-1] + 1) * step + _MARGIN, (heard[-1] + 1) * step) * RATE)
+            return reading.spoken or written, judge.transcripts(self.samples, reading)
 
 
 def _reading(task: Task, solution: Solution, origin: float, seconds: float) -> Reading:

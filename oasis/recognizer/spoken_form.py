@@ -18,11 +18,12 @@ from oasis.search.records import Filler
 _MOST_DISTANCE = 0.5  # the share of its phones by which a user's pronunciation may differ from the spelling's
 
 
-def spoken_form(task: Task, solution: Solution) -> str | None:
-    """solution: in the model's units. Hesitations are left out, as transcripts leave them out."""
+def spoken_form(task: Task, solution: Solution) -> tuple[str, ...] | None:
+    """For each word and filler of a solution in the model's units. A hesitation is empty, as in transcripts."""
     lexicon, said = task.model.lexicon, []
     for word in words_in(solution, fillers=True):
         if isinstance(word.label, Filler) and word.label.casefold() in HESITATIONS:
+            said.append("")
             continue
         if word.label == ANYTHING.text or task.grammar is None:
             return None
@@ -32,7 +33,7 @@ def spoken_form(task: Task, solution: Solution) -> str | None:
         if nearest is None:
             return None
         said.append(nearest)
-    return " ".join(said)
+    return tuple(said)
 
 
 @lru_cache(maxsize=20_000)

@@ -47,7 +47,7 @@ class Service:
             system = recognizers.current().model.system
             model = AsrModel(system, by, True, "Recognises the sentences of a grammar", __version__, [language])
             program = AsrProgram("oasis", by, True, "OASIS speech recogniser", __version__, [model])
-            # Gain lifts a faint voice into the foreground, and noise suppression smears the speech.
+            # The model needs neither, and both take away some of what tells voices and words apart.
             self._info.asr = [replace(program, prefers_auto_gain_enabled=False, prefers_noise_reduction_enabled=False)]
         if waking is not None:
             models = [WakeModel(each, by, True, each, __version__, [language], each) for each in waking.wake]

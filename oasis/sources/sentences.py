@@ -1,16 +1,17 @@
 """Knowledge sources that judge whole sentences. They join by Eq 3 too, once the search has found its best few."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from math import inf
-from typing import Any, Protocol, runtime_checkable
+from typing import Any, NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 
 from oasis._support.tracebacks import place_of
 from oasis.errors import UsageError
 from oasis.results import Word
+from oasis.sources.classifiers.confidence import ConfidenceModel
 
 DECODER = "decoder"  # the name of a second pass's own
 
@@ -25,7 +26,8 @@ class Reading:
     tags: list[str] = field(default_factory=list)
     words: list[Word] = field(default_factory=list)  # with times in the samples, and no confidences yet
     fillers: list[Word] = field(default_factory=list)  # what else the speaker said
-    spoken: str | None = None  # all that in words, "forty" for "40"; None where a spelling does not tell the sound
+    # Both in order of time and in words, "forty" for "40". None where a spelling does not tell the sound.
+    spoken: tuple[str, ...] | None = None
 
 
 class SentenceSource(Protocol):
@@ -37,18 +39,39 @@ class SentenceSource(Protocol):
         """
 
 
+class ScoredText(NamedTuple):
+    words: Sequence[str]
+    scores: Sequence[float]  # the log probability of each
+    ending: float  # that nothing more was said
+
+    @property
+    def total(self) -> float:
+        return sum(self.scores) + self.ending
+
+
+class Transcripts(NamedTuple):
+    reading: ScoredText  # as the judge would write it
+    free: ScoredText  # what it would write by itself
+    no_speech: float  # a log probability
+    knowledge: float  # of the language, from 0 to 1
+
+
 @runtime_checkable
 class Judge(Protocol):
-    """A sentence source that costs much, and knows enough to give the confidence too."""
+    """A sentence source that costs much, and whose own text competes with the grammar's."""
+
+    @property
+    def confidence_model(self) -> ConfidenceModel:
+        """One that reads its transcripts too."""
 
     def is_needed(self, confidence: float) -> bool:
-        """Whether to ask it, given the first pass's confidence."""
+        """Whether to ask it, given the confidence so far."""
 
     def can_score(self, samples: np.ndarray, readings: Sequence[Reading]) -> bool:
         """If not, the utterance goes without it."""
 
-    def confidence(self, samples: np.ndarray, reading: Reading, first_pass: float) -> float:
-        """The probability that a reading which it has just scored is right."""
+    def transcripts(self, samples: np.ndarray, reading: Reading) -> Transcripts:
+        """For a reading that it has just scored."""
 
 
 class SourceError(UsageError):
@@ -77,13 +100,12 @@ class SentenceFusion:
         """Those that move the confidence by the lead that they give a reading. A judge brings its own calibration."""
         return [name for name, source in self.used.items() if not isinstance(source, Judge)]
 
-    def needed(self, confidence: float | None) -> "SentenceFusion":
-        """Those to ask, given the first pass's confidence. Without one, all are."""
-        sources = {
-            name: each
-            for name, each in self.used.items()
-            if confidence is None or not isinstance(each, Judge) or each.is_needed(confidence)
-        }
+    def needed(self, confidence_so_far: Callable[[], float | None]) -> "SentenceFusion":
+        """Those to ask. Without a confidence, all are."""
+        judges = {name: each for name, each in self.used.items() if isinstance(each, Judge)}
+        confidence = confidence_so_far() if judges else None
+        spared = [name for name, judge in judges.items() if confidence is not None and not judge.is_needed(confidence)]
+        sources = {name: each for name, each in self.used.items() if name not in spared}
         return SentenceFusion(sources, {name: self.exponents[name] for name in sources})
 
     def with_source(self, name: str, source: SentenceSource, exponent: float) -> "SentenceFusion":

@@ -53,7 +53,7 @@ def with_tuning(card: str, tuned: Model, added: Sequence[str], tuned_on: str, be
     lines += [f"| g2 for free phones | {_as_text(repr(tuned.phone_search.g2))} |", ""]
     baseline = " without what was added" if added else ""
     lines += [f"With rejection off, the error there was {before:.2f}%{baseline}, and is {after:.2f}%."]
-    if tuned.calibration.sentence is None or tuned.uncalibrated_change:
+    if tuned.calibration.confidence is None or tuned.uncalibrated_change:
         return "\n".join([*lines, "Its confidence is not calibrated for these values.", ""])
     but = f", but without {_as_text(', '.join(names))}" if (names := tuned.sentence_fusion.uncalibrated) else ""
     return "\n".join([*lines, f"Its confidence is calibrated for these values{but}.", ""])

@@ -2,10 +2,12 @@
 
 import threading
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
+from oasis.sources.sentences import ScoredText
 from oasis.whisper.checkpoints import Published
 from oasis.whisper.network import Decoding, Network
 from oasis.whisper.spelling import letters_of
@@ -14,18 +16,6 @@ from oasis.whisper.tokens import Tokens, spelled
 _latest = threading.local()  # each thread's last `Listening`: the confidence and calibration come back to it
 _AT_ONCE = 64  # tokens; each has a row as long as the vocabulary
 _STOPS, _PAUSES = (".", "?", "!", "..."), (",", "-")
-
-
-class TextScore(NamedTuple):
-    """Log probabilities."""
-
-    words: float
-    ending: float  # that nothing more was said
-    worst: float  # of one token
-
-    @property
-    def total(self) -> float:
-        return self.words + self.ending
 
 
 class _Node(NamedTuple):
@@ -50,8 +40,8 @@ class Listening:
         """Forget the texts. In 8 bits, a text's score depends a little on those that it is scored with."""
         self._decoding.clear()
         self._nodes: dict[Tokens, _Node] = {}
-        self._scores: dict[str, TextScore] = {}
-        self._own: tuple[str, TextScore] | None = None
+        self._scores: dict[str, ScoredText] = {}
+        self._own: ScoredText | None = None
         self.no_speech = 0.0  # its log probability, once a text has been scored
 
     @property
@@ -59,7 +49,7 @@ class Listening:
         """A second pass's, one for each 20 ms, and a few more."""
         return self._decoding.frames
 
-    def scores(self, texts: Sequence[str]) -> list[TextScore]:
+    def scores(self, texts: Sequence[str]) -> list[ScoredText]:
         new = {text: spelled(self._tokenizer, text) for text in set(texts) - self._scores.keys()}
         self._reach((*tokens, *self._stops[:1]) for tokens, _ in new.values())
         self._scores |= {text: self._score(*pair) for text, pair in new.items()}
@@ -68,7 +58,7 @@ class Listening:
     def has_scored(self, text: str) -> bool:
         return text in self._scores
 
-    def own_reading(self) -> tuple[str, TextScore]:
+    def own_reading(self) -> ScoredText:
         """Greedy decoding. It gives up where it runs on well beyond the texts that were scored."""
         if self._own is None:
             tokens: Tokens = ()
@@ -79,7 +69,7 @@ class Listening:
                 if (token := int(self._nodes[tokens].log_probabilities.argmax())) == self._end:
                     break
                 tokens += (token,)
-            self._own = max(map(self._ended, self._without_echoes(tokens)), key=lambda own: own[1].total)
+            self._own = max(map(self._ended, self._without_echoes(tokens)), key=lambda own: own.total)
         return self._own
 
     def _without_echoes(self, tokens: Tokens) -> list[Tokens]:
@@ -91,12 +81,11 @@ class Listening:
                 return [tokens, tokens[:length]]
         return [tokens]
 
-    def _ended(self, tokens: Tokens) -> tuple[str, TextScore]:
-        text = self._tokenizer.decode(list(tokens)).strip()
+    def _ended(self, tokens: Tokens) -> ScoredText:
         while tokens and tokens[-1] in self._stops:
             tokens = tokens[:-1]
         self._reach([(*tokens, *self._stops[:1])])
-        return text, self._score(tokens, tokens)
+        return self._score(tokens, tokens)
 
     def _begin(self) -> None:
         """Gives the decoder its prompt."""
@@ -127,7 +116,7 @@ class Listening:
             rows = self._decoding.extend([prefix[-1] for prefix in some], parents)
             self._nodes |= {p: _Node(some[p], row[: self._end + 1]) for p, row in zip(some, rows, strict=True)}
 
-    def _score(self, tokens: Tokens, twins: Tokens) -> TextScore:
+    def _score(self, tokens: Tokens, twins: Tokens) -> ScoredText:
         """Whisper is unsure of commas and capitals, which say nothing of the words. So a token is scored together with
         its twin, and given that no comma or hyphen came in its place."""
         steps = []
@@ -137,7 +126,10 @@ class Listening:
             steps.append(min(np.logaddexp.reduce(row[list({token, twin})]) - np.log(max(1 - elsewhere, 1e-3)), 0))
         last, stopped = (self._nodes[prefix].log_probabilities for prefix in (tokens, (*tokens, *self._stops[:1])))
         ending = np.logaddexp(last[self._end], np.logaddexp.reduce(last[self._stops]) + stopped[self._end])
-        return TextScore(float(sum(steps)), float(ending), float(min(steps, default=0)))
+        starts = [at for at, token in enumerate(tokens) if not at or self._tokenizer.decode([token]).startswith(" ")]
+        spans = [slice(*pair) for pair in pairwise([*starts, len(tokens)])]
+        words = [self._tokenizer.decode(list(tokens[span])).strip() for span in spans]
+        return ScoredText(words, [float(sum(steps[span])) for span in spans], float(ending))
 
     def _marks(self, marks: Sequence[str]) -> list[int]:
         return [self._tokenizer.encode(mark, add_special_tokens=False).ids[0] for mark in marks]

@@ -11,10 +11,12 @@ from oasis.errors import UsageError
 from oasis.language.pronunciation.number_words import in_digits, in_words
 from oasis.language.rules import ANYTHING
 from oasis.language.speech.fillers import HESITATIONS
-from oasis.sources.sentences import Reading
-from oasis.whisper import confidence, files
+from oasis.sources.classifiers.confidence import ConfidenceModel
+from oasis.sources.classifiers.shared import shared_confidence
+from oasis.sources.sentences import Reading, Transcripts
+from oasis.whisper import files
 from oasis.whisper.checkpoints import LONGEST, Published
-from oasis.whisper.listening import TextScore, listening_to
+from oasis.whisper.listening import listening_to
 from oasis.whisper.network import Network
 from oasis.whisper.spelling import written_forms
 from oasis.whisper.tokens import code_of
@@ -68,19 +70,16 @@ class WhisperRescorer:
         styles = np.flatnonzero(firsts >= firsts.max() - _STYLE_BEAM)
         kept = [list(dict.fromkeys(each[style] for style in styles)) for each in forms]
         listening.scores([form for each in kept for form in each])  # all at once, which is quicker
-        return [_summed(listening.scores(each)).total for each in kept]
+        return [float(np.logaddexp.reduce([text.total for text in listening.scores(each)])) for each in kept]
 
-    def confidence(self, samples: np.ndarray, reading: Reading, first_pass: float) -> float:
-        return confidence.of_size(self.network.sizes.d_model).probability(self.features(samples, reading, first_pass))
+    @property
+    def confidence_model(self) -> ConfidenceModel:
+        return shared_confidence("whisper")
 
-    def features(self, samples: np.ndarray, reading: Reading, first_pass: float) -> dict[str, float]:
-        """Of a reading that has been scored."""
+    def transcripts(self, samples: np.ndarray, reading: Reading) -> Transcripts:
         listening = listening_to(self.network, samples, self.language)
-        forms = list(dict.fromkeys(self._forms(reading)))
-        score = _summed(listening.scores(list(filter(listening.has_scored, forms))))
-        return confidence.measure(
-            forms, score, *listening.own_reading(), listening.no_speech, first_pass, self.language
-        )
+        written = listening.scores(list(filter(listening.has_scored, self._forms(reading))))
+        return Transcripts(max(written, key=lambda text: text.total), listening.own_reading(), listening.no_speech, 1.0)
 
     def _forms(self, reading: Reading) -> list[str]:
         """One for each style. Whisper writes fillers too, but seldom hesitations."""
@@ -96,9 +95,3 @@ class WhisperRescorer:
 @functools.lru_cache(maxsize=2)
 def _network_of(name: str) -> Network:
     return Network(Published(files.folder_of(name)))
-
-
-def _summed(scores: Sequence[TextScore]) -> TextScore:
-    """Over the ways to write one reading. The likeliest stands for them in all but the sum."""
-    best = max(scores, key=lambda score: score.total)
-    return best._replace(words=float(np.logaddexp.reduce([score.total for score in scores])) - best.ending)

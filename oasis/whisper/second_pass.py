@@ -12,15 +12,17 @@ from oasis.errors import UsageError
 from oasis.features.streaming import RATE
 from oasis.search import Table
 from oasis.sources import Fusion, Reading
-from oasis.sources.classifiers.networks import log_sigmoid
-from oasis.sources.sentences import DECODER
-from oasis.whisper import confidence
+from oasis.sources.classifiers.confidence import ConfidenceModel
+from oasis.sources.classifiers.networks import Perceptron
+from oasis.sources.classifiers.shared import shared_confidence
+from oasis.sources.sentences import DECODER, Transcripts
 from oasis.whisper.checkpoints import STEP, FineTuned
 from oasis.whisper.listening import Listening, listening_to
 from oasis.whisper.log_mel import ENDING
 from oasis.whisper.network import Network
 from oasis.whisper.tokens import as_spoken, code_of
 
+_HOPELESS = 0.001  # a confidence that the decoder would not mend
 _USUAL_FRAMES = 400
 _networks: WeakKeyDictionary[FineTuned, Network] = WeakKeyDictionary()
 _lock = threading.Lock()
@@ -29,19 +31,22 @@ _lock = threading.Lock()
 @dataclass(frozen=True, eq=False)
 class SecondPass:
     whisper: FineTuned
+    voices: Perceptron  # for each frame, the log odds of background, and then an embedding of the voice
     fusion: Fusion  # of the sources that read its frames
     first_pass: float  # the exponent of the first pass's g1 beside them
     decoder: float  # the decoder's exponent, in a language that it knows well
     languages: Mapping[str, float] = field(default_factory=dict)  # how well it knows each, from 0 to 1
-    calibrator: confidence.Calibrator | None = None
-    unsure: tuple[float, float] = (0.001, 0.97)  # it is asked only where the first pass's confidence lies between
+    background: Perceptron | None = None  # reads the cues of levels and voices; without it, the first pass's stands
+    confidence: ConfidenceModel | None = None  # of a result of its heads
+    judged_confidence: ConfidenceModel | None = None  # of one that its decoder has heard too
+    sure: float = 0.97  # a first pass with this confidence goes without it
 
     step = STEP / RATE
 
     def __post_init__(self) -> None:
-        check_ranges(self, first_pass=(0, 100), decoder=(0, 100))
-        if len(self.unsure) != 2 or not all(0 <= each <= 1 for each in (*self.unsure, *self.languages.values())):
-            raise UsageError("a second pass needs two confidences in unsure, and its languages must lie from 0 to 1")
+        check_ranges(self, first_pass=(0, 100), decoder=(0, 100), sure=(0, 1))
+        if not all(0 <= each <= 1 for each in self.languages.values()):
+            raise UsageError("how well a second pass knows a language must lie from 0 to 1")
 
     @property
     def exponents(self) -> dict[str, float]:
@@ -62,9 +67,7 @@ class SecondPass:
         with self.whisper.weights() as weights:
             frames = np.zeros((1, len(weights("frames.bias"))), np.float32)
         np.broadcast_to(self.fusion.score(frames, np.array([[0, 1]])), (1, n_units))
-
-    def is_needed(self, confidence: float) -> bool:
-        return self.unsure[0] <= confidence <= self.unsure[1]
+        self.voices.logits(frames)
 
     def network(self) -> Network:
         """Made on first use, since many utterances are beyond doubt without it."""
@@ -80,10 +83,14 @@ class SecondPass:
         pieces = ((samples[STEP * each[0] : STEP * (each[-1] + 1)], len(each)) for each in windows)
         return np.concatenate([Listening(self.network(), piece, None).frames[:length] for piece, length in pieces])
 
-    def rescored(self, table: Table, start: int, samples: np.ndarray, language: str | None) -> Table:
-        """Eq 3 over both passes. The samples begin at `start`, on a frame, and beyond them only pauses stay."""
-        first = round(start / STEP)
-        frames = listening_to(self.network(), samples, code_of(language)).frames[: -(-len(samples) // STEP)]
+    def frames_in(self, samples: np.ndarray, language: str | None, n_frames: int) -> np.ndarray:
+        """Of one window. The first pass may have a frame or two beyond the samples."""
+        frames = listening_to(self.network(), samples, code_of(language)).frames
+        return frames[np.minimum(np.arange(n_frames), len(frames) - 1)]
+
+    def rescored(self, table: Table, first: int, samples: np.ndarray, language: str | None) -> Table:
+        """Eq 3 over both passes. The samples begin with the frame `first`, and beyond them only pauses stay."""
+        frames = self.frames_in(samples, language, -(-len(samples) // STEP))
         starts, ends = table.spans.T
         rows = np.flatnonzero((starts >= first) & (ends <= first + len(frames)))
         g1 = np.full_like(table.g1, -np.inf)
@@ -110,32 +117,28 @@ class Decoder:
     def exponent(self) -> float:
         return self.second_pass.decoder * self.knowledge
 
+    @property
+    def confidence_model(self) -> ConfidenceModel:
+        return self.second_pass.judged_confidence or shared_confidence("whisper")
+
     def is_needed(self, confidence: float) -> bool:
-        return True  # the encoder has run, which is most of the cost
+        return confidence >= _HOPELESS
 
     def can_score(self, samples: np.ndarray, readings: Sequence[Reading]) -> bool:
-        return all(each.spoken and self.second_pass.network().fits(each.spoken) for each in readings)
+        return all(each.spoken and self.second_pass.network().fits(_text(each)) for each in readings)
 
     def score_sentences(self, samples: np.ndarray, readings: Sequence[Reading]) -> list[float]:
         (listening := self._listening(samples)).clear()
         return [score.total for score in listening.scores(list(map(_text, readings)))]
 
-    def confidence(self, samples: np.ndarray, reading: Reading, first_pass: float) -> float:
-        """The less it knows of the language, the less it moves the confidence that the search gave."""
-        if (calibrator := self.second_pass.calibrator) is None:
-            return first_pass
-        features = self.features(samples, reading, first_pass)
-        logit = self.knowledge * calibrator.logit(features) + (1 - self.knowledge) * features["first_pass"]
-        return float(np.exp(log_sigmoid(np.array(logit))))
-
-    def features(self, samples: np.ndarray, reading: Reading, first_pass: float) -> dict[str, float]:
-        listening, text = self._listening(samples), _text(reading)
-        (score,), own = listening.scores([text]), listening.own_reading()
-        return confidence.measure([text], score, *own, listening.no_speech, first_pass, self.language)
+    def transcripts(self, samples: np.ndarray, reading: Reading) -> Transcripts:
+        listening = self._listening(samples)
+        (written,), free = listening.scores([_text(reading)]), listening.own_reading()
+        return Transcripts(written, free, listening.no_speech, self.knowledge)
 
     def _listening(self, samples: np.ndarray) -> Listening:
         return listening_to(self.second_pass.network(), samples, self.language)
 
 
 def _text(reading: Reading) -> str:
-    return as_spoken(reading.spoken or "")
+    return as_spoken(" ".join(reading.spoken or ()))

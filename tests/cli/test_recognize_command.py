@@ -65,7 +65,7 @@ def test_evaluate_counts_by_hand(command, sample, tmp_path):
     figures = json.loads(command("evaluate", "-g", "lights", "--json", labels).stdout)
     expected = {"word_error": 33.33, "sentence_error": 100, "slot_error": 0, "correct": 66.67, "insertions": 0}
     expected["refusals"] = 0
-    assert figures == {"clips": 1, **expected, "threshold": 0.15, "without_rejection": expected}
+    assert figures == {"clips": 1, **expected, "threshold": 0.5, "without_rejection": expected}
 
 
 def test_tune_mends_a_bad_penalty_and_saves_the_model(command, sample, tmp_path):

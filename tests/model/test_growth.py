@@ -10,11 +10,12 @@ import pytest
 
 import oasis
 from oasis.language import Lexicon
-from oasis.model.calibration import SENTENCE_FEATURES, WORD_FEATURES, Calibration
+from oasis.model.calibration import Calibration
 from oasis.recognizer.acoustics import score_audio
 from oasis.recognizer.task import Task
 from oasis.recognizer.utterance import Utterance
 from oasis.search import Search
+from oasis.sources.classifiers.shared import shared_confidence
 from oasis.training import train
 
 STORED = Path(__file__).parents[1] / "stored" / "systems-1" / "segmental-encoder"
@@ -59,11 +60,10 @@ def test_fields_that_a_model_lacks_take_their_defaults(model, tmp_path, speech):
     assert confidences(loaded, speech) == confidences(replace(model, **defaults), speech)
 
 
-def test_a_saved_model_names_its_features_and_constants(model, tmp_path):
+def test_a_saved_model_names_its_constants(model, tmp_path):
     model.save(tmp_path)
     description = json.loads((tmp_path / "model.json").read_text())
-    calibration, encoder = (description[name]["with"] for name in ("calibration", "front_end"))
-    assert (len(calibration["sentence_features"]), len(calibration["word_features"])) == (21, 14)
+    encoder = description["front_end"]["with"]
     assert set(CONSTANTS) <= set(encoder) and encoder["deep_lookahead"] == [1, 1, 1, 1, 1, 0]
 
 
@@ -97,24 +97,35 @@ def test_features_are_read_by_name_in_the_models_order(model, speech):
     def reordered(network, rows):
         return replace(network, weights=(network.weights[0][rows], *network.weights[1:]))
 
-    old, rng = model.calibration, np.random.default_rng(0)
-    sentence, word = rng.permutation(21), rng.permutation(14)
+    def with_confidence(confidence):
+        return replace(model, calibration=Calibration(confidence))
+
+    old, rng = shared_confidence("confidence"), np.random.default_rng(0)
+    sentence, word = rng.permutation(len(old.sentence_features)), rng.permutation(len(old.word_features))
     shuffled = replace(
         old,
         sentence_features=tuple(old.sentence_features[at] for at in sentence),
         word_features=tuple(old.word_features[at] for at in word),
     )
     matching = replace(
-        shuffled, sentence=reordered(old.sentence, sentence), word=reordered(old.word, [*word, *(14 + sentence)])
+        shuffled, sentence=reordered(old.sentence, sentence), word=reordered(old.word, [*word, *(len(word) + sentence)])
     )
     expected = confidences(model, speech)
-    np.testing.assert_allclose(confidences(replace(model, calibration=matching), speech), expected, atol=2e-4)
-    assert not np.allclose(confidences(replace(model, calibration=shuffled), speech), expected, atol=0.01)
+    np.testing.assert_allclose(confidences(with_confidence(matching), speech), expected, atol=2e-4)
+    assert not np.allclose(confidences(with_confidence(shuffled), speech), expected, atol=0.01)
+    with pytest.raises(oasis.ModelError, match="no confidence feature 'novel'; the model may need a newer"):
+        confidences(with_confidence(replace(old, word_features=("novel", *old.word_features[1:]))), speech)
 
 
-def test_the_features_that_are_named_are_those_that_are_measured(model, speech):
-    features = Utterance.of(Task.of(model, oasis.Phones()), score_audio(model, speech)).candidates(1)[0].features
-    assert (set(features.sentence), set(features.words[0])) == (set(SENTENCE_FEATURES), set(WORD_FEATURES))
+def test_the_default_model_reads_every_feature_that_is_measured(speech):
+    model = oasis.Model.load()
+    model = replace(model, second_pass=replace(model.second_pass, sure=1.0))
+    passes = Utterance.of(Task.of(model, oasis.Grammar.load("lights")), score_audio(model, speech)).passes
+    assert len(passes) == 3
+    for each in passes:
+        sentence, words = each.outcome().evidence
+        named = each.confidence_model.sentence_features, each.confidence_model.word_features
+        assert (set(sentence), set(words[0])) == tuple(map(set, named))
 
 
 def test_training_from_a_model_keeps_its_sizes_and_constants(model, tones, work, tmp_path):

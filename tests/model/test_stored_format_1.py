@@ -12,7 +12,7 @@ def test_a_model_of_format_1_opens_and_recognises(sample):
     model = oasis.Model.load(STORED / "model-1")
     grammar = oasis.Grammar.from_phrases(["dim the kitchen to forty", "dim the forty to kitchen", "the kitchen"])
     assert oasis.Recognizer(grammar, model=model, threshold=0).recognize(sample).text == "dim the kitchen to forty"
-    assert model.phone_ngram is not None and model.calibration.word is not None and "synthesised" in model.card
+    assert model.phone_ngram is not None and model.calibration.threshold == 0.5 and "synthesised" in model.card
 
 
 def test_a_transducer_of_format_1_opens():

@@ -47,9 +47,15 @@ def holds(saved, stored):
 def test_nothing_is_lost_on_the_way_through(source, tmp_path):
     oasis.Model.load(source).save(tmp_path)
     stored, saved = (json.loads((folder / "model.json").read_text()) for folder in (source, tmp_path))
+    old, new = (each.pop("calibration")["with"] for each in (stored, saved))  # the confidence is migrated
+    assert new["threshold"] == 0.5 and (old["vocabulary"] or {}).get("with") == (new["vocabulary"] or {}).get("with")
     assert stored.pop("format") == 2 and stored.pop("arrays_sha256") and holds(saved, stored)
     with np.load(source / "arrays.npz") as old, np.load(tmp_path / "arrays.npz") as new:
-        assert all(np.array_equal(old[key], new[key]) for key in old)
+        assert all(
+            np.array_equal(old[key], new[key])
+            for key in old
+            if not key.startswith(("calibration/sentence", "calibration/word"))
+        )
 
 
 @pytest.mark.parametrize("name", SCORES)
@@ -65,11 +71,11 @@ def test_an_hmm_over_an_encoder_hears_the_tones():
     assert [heard(model, word).text for word in WORDS] == WORDS
 
 
-def test_added_sources_and_the_calibration_still_act():
+def test_added_sources_still_act_and_the_confidence_is_migrated():
     model = oasis.Model.load(STORED / "tuned")
     assert heard(model, "cab").text == "cab" and heard(model, "bad").text != "bad"
     assert heard(model, "cab").confidence > 0.5 > heard(model, "hgh").confidence
-    assert model.uncalibrated_change == "the source again" and model.fusion.levelled == ("again",)
+    assert model.fusion.levelled == ("again",)
     assert model.calibration.vocabulary is not None
 
 

@@ -104,7 +104,7 @@ def test_a_file_a_false_accept_and_text_that_looks_like_markup(page, sample):
         page.shows("kept", right or "falsely accepted")
     page.shows("tally", "0 missed, 1 wrong, 1 falsely accepted")
     Select(page["model"]).select_by_value("en-hmm")
-    page.shows("facts", "at a threshold of 0.25")
+    page.shows("facts", "at a threshold of 0.5")
     page["text"].send_keys(Keys.CONTROL, Keys.END)
     page["text"].send_keys('public <b> = "<b>bold</b>" {<i>};')
     page.shows("samples", "<b>bold</b>")

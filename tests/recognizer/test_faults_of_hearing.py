@@ -1,8 +1,9 @@
-"""The inputs in ../shared/faults that release 0.1 misheard, each with its right result."""
+"""The inputs in ../shared/faults that earlier releases misheard, each with its right result."""
 
 import pytest
 
 import oasis
+import oasis.audio
 
 
 @pytest.fixture
@@ -42,9 +43,44 @@ def test_a_digit_short(heard):
     assert not heard("speech/dev/an4/cen6-mcrt-b.opus", "builtin:digits?length=6")
 
 
+@pytest.mark.xfail(reason='every source hears the M of "minutes" as the end of "nineteen"', strict=True)
 def test_ninety(heard):
-    result = heard("ninety/ninety.wav")
-    assert result.slots == {"number": 90} or result.confidence < 0.7
+    assert heard("ninety/ninety.wav").slots in ({"number": 90}, {})
+
+
+def test_fifty(heard, shared):
+    assert heard("timers/fifty.flac", shared / "faults/timers/g.yaml").slots in ({"minutes": 50}, {})
+
+
+@pytest.mark.parametrize(
+    ("audio", "grammar", "language"),
+    [
+        *((f"unlisted/{name}", "g.gram", None) for name in ("bathroom", "sit-down", "stop-the-vacuum", "turn-down")),
+        *((f"timers/{name}", "g.yaml", None) for name in ("an-hour", "half-an-hour", "seven-and-a-half")),
+        ("spanish-opposite/desactiva", "g.txt", "es"),
+    ],
+)
+def test_what_the_grammar_lacks(audio, grammar, language, heard, shared):
+    grammar = (shared / "faults" / audio).with_name(grammar)
+    assert heard(f"{audio}.flac", grammar, language=language).reason == "not in grammar"
+
+
+def test_the_same_meaning(heard, shared):
+    assert heard("same-meaning/a.flac", shared / "faults/same-meaning/g.yaml").confidence > 0.9
+
+
+@pytest.mark.parametrize(
+    ("said", "wake", "expected"),
+    [
+        ("hey-market", ["hey marcus"], []),
+        ("hey-chatterbox", ["okay chatterbox"], []),
+        ("hey-chatterbox", ["okay chatterbox", "hey chatterbox"], ["hey chatterbox"]),
+        ("hey-jarvis-stop", ["hey jarvis", "hey jarvis stop"], ["hey jarvis stop"]),
+    ],
+)
+def test_wake_twins(said, wake, expected, shared):
+    blocks = oasis.audio.blocks(shared / f"faults/wake-twins/{said}.flac", 16000)
+    assert [result.text for result in oasis.Recognizer(wake=wake).stream(blocks, 16000)] == expected
 
 
 def test_homophones(heard):

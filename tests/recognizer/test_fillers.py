@@ -13,7 +13,7 @@ from tests.tones import RATE, sounded, tone_model
 @pytest.fixture(params=["segments", "states", "plain"])
 def heard(request):
     """Of tones: "um" is h, and "okay" sounds like "f g"."""
-    model = tone_model(hmm=request.param == "states")
+    model = tone_model(hmm=request.param == "states").with_exponents({"tones": 3})  # so that a filler beats a pause
     lexicon = model.lexicon.with_entries({"um": [("h",)], "okay": [("f", "g")]})
     model = replace(model, lexicon=lexicon, search=replace(model.search, plain=request.param == "plain"))
 

@@ -2,8 +2,6 @@ import io
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -51,14 +49,9 @@ def test_digital_silence_never_matches(length, level):
     assert (result.status, result.text, result.confidence, bool(result)) == ("no-match", "", 0, False)
 
 
-@pytest.mark.parametrize(("seconds", "is_word"), [(0.05, False), (0.2, True)])
-def test_a_sound_too_brief_for_a_word_is_refused_however_well_it_fits(speech, seconds, is_word):
-    model = oasis.Model.load()
-    always_sure = SimpleNamespace(logits=lambda clues: np.full((len(clues), 1), 9.0))
-    model = replace(model, calibration=replace(model.calibration, sentence=always_sure, word=always_sure))
-    vowel = speech[18400:][: round(seconds * 16000)]  # from "forty"
-    result = oasis.Recognizer(oasis.Grammar.from_phrases(["awe"]), model=model).recognize(np.pad(vowel, 8000), 16000)
-    assert bool(result) == is_word
+def test_a_sound_too_brief_for_a_word_is_refused(speech):
+    vowel = speech[18400:][:800]  # 50 ms of "forty"
+    assert not oasis.Recognizer(oasis.Grammar.from_phrases(["awe"])).recognize(np.pad(vowel, 8000), 16000)
 
 
 def test_a_clip_too_short_for_the_grammar_is_no_match(speech):

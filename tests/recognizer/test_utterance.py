@@ -15,9 +15,9 @@ from oasis.recognizer.task import Task
 from oasis.recognizer.utterance import Utterance
 from oasis.search.compiled.multi_stack import MultiStackDecoding
 from oasis.training import tune
-from oasis.training.tuning.calibration import simulated_trials
 from oasis.training.tuning.random_grammars import RandomGrammars
 from oasis.training.tuning.simulated_speech import SimulatedSpeech
+from oasis.training.tuning.trials import simulated_trials
 from tests.tones import RATE, WORDS, sounded, tone_model
 
 
@@ -50,7 +50,7 @@ def test_a_step_added_to_the_path_reaches_every_caller(monkeypatch, tone_clips):
             recognizer.recognize(samples, RATE).text == "cab",
             [result.text for result in recognizer.stream(samples, RATE)] == ["cab"],
             explain(recognizer, samples).result.text == "cab",
-            next(trials).heard == ("cab",),
+            any(trial.right == 0 for trial in list(trials)[:1]),
             tune(model, tone_clips, grammar, tries=10).error_before == 0,
         ]
 

@@ -218,7 +218,7 @@ def test_from_en_with_one_voice_keeps_every_phone(run, sample, tmp_path):
 def test_the_same_seed_gives_the_same_model(tones, tmp_path, monkeypatch):
     monkeypatch.setattr("oasis.training.align.flat_start._NETWORK_UPDATES", 100)  # it need not be a good one
     monkeypatch.setattr("oasis.training.classifiers.perceptrons._MOST_EPOCHS", 2)
-    monkeypatch.setattr("oasis.training.tuning.calibration._ENSEMBLE", 2)
+    monkeypatch.setattr("oasis.training.tuning.calibration._LEAST_TRIALS", 0)
     for name, seed in (("first", 3), ("again", 3), ("other", 4)):
         settings = {"hidden_units": 8}
         pipeline.train([tones], "segmental", lexicon=Lexicon.letters(), settings=settings, seed=seed).save(

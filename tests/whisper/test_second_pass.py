@@ -23,13 +23,13 @@ def model():
     return oasis.Model.load()
 
 
-def asked_between(model, low, high):
-    return replace(model, second_pass=replace(model.second_pass, unsure=(low, high)))
+def asked_under(model, sure):
+    return replace(model, second_pass=replace(model.second_pass, sure=sure))
 
 
 @pytest.fixture(scope="module")
 def always(model):
-    return asked_between(model, 0, 1)
+    return asked_under(model, 1)
 
 
 @pytest.fixture
@@ -48,9 +48,9 @@ def asked(monkeypatch):
 def test_it_is_asked_only_in_doubt_and_hears_only_the_speech(model, speech, asked):
     padded = np.pad(speech, 5 * RATE) + np.random.default_rng(0).normal(0, 1e-4, len(speech) + 10 * RATE)
     first = oasis.Recognizer("lights", model=model, rescore="none").recognize(padded, RATE)
-    sure = oasis.Recognizer("lights", model=asked_between(model, 0, first.confidence - 0.01)).recognize(padded, RATE)
+    sure = oasis.Recognizer("lights", model=asked_under(model, first.confidence - 0.01)).recognize(padded, RATE)
     assert sure == first and not asked
-    second = oasis.Recognizer("lights", model=asked_between(model, first.confidence - 0.01, 1)).recognize(padded, RATE)
+    second = oasis.Recognizer("lights", model=asked_under(model, 1)).recognize(padded, RATE)
     assert second.slots == first.slots and len(asked) == 1 and asked[0] < len(speech) / RATE + 0.8
     assert np.allclose([word.start for word in second.words], [word.start for word in first.words], atol=0.07)
 
@@ -80,7 +80,7 @@ def test_its_decoder_writes_words_as_they_are_spoken(model, speech):
     listening = Listening(model.second_pass.network(), speech, "en")
     said, *others = listening.scores(["dim the kitchen to forty", "dim the kitchen to fourteen", "dim the kitchen"])
     assert all(said.total > other.total + 2 for other in others)
-    assert listening.own_reading()[0].lower().endswith("kitchen to forty")
+    assert listening.own_reading().words[-3:] == ["kitchen", "to", "forty"]
 
 
 def test_a_stream_a_file_and_threads_agree(always, speech):
@@ -125,10 +125,12 @@ def test_the_decoder_counts_as_well_as_it_knows_the_language(model):
     assert second_pass.decoder_for("lt") is second_pass.decoder_for(None) is None
 
 
-def test_without_a_decoder_a_result_that_it_confirms_keeps_its_confidence(always, speech, asked):
+def test_without_a_decoder_its_heads_decide(always, speech, asked):
     abroad = replace(always, second_pass=replace(always.second_pass, languages={}))
-    both, first = (oasis.Recognizer("lights", model=each) for each in (abroad, always.first_pass()))
-    assert both.recognize(speech, RATE) == first.recognize(speech, RATE) and asked
+    assert oasis.Recognizer("lights", model=abroad).recognize(speech, RATE).slots["level"] == 40 and asked
+    assert not oasis.Recognizer(oasis.Grammar.from_phrases(["dim the kitchen to ten"]), model=abroad).recognize(
+        speech, RATE
+    )
 
 
 class Spy:
@@ -151,7 +153,7 @@ def test_a_reading_gives_the_words_that_were_said_or_else_none(model, speech, wr
     oasis.Recognizer(oasis.Grammar.from_phrases([written]), model=knowing, rescore=(spy := Spy())).recognize(
         speech, RATE
     )
-    assert (spy.spoken and " ".join(word.strip(",!") for word in spy.spoken.lower().split())) == spoken
+    assert (spy.spoken and " ".join(word.strip(",!") for word in " ".join(spy.spoken).lower().split())) == spoken
 
 
 def test_the_command_needs_no_download_and_none_gives_the_first_pass(command, sample, model, tmp_path, monkeypatch):

@@ -71,7 +71,8 @@ def test_texts_score_the_same_in_one_tree_as_alone(tiny, speech):
     )
     together = Listening(exact, speech, "en").scores(texts)
     alone = [Listening(exact, speech, "en").scores([text])[0] for text in texts]
-    np.testing.assert_allclose(together, alone, atol=2e-3)
+    for one, other in zip(together, alone, strict=True):
+        np.testing.assert_allclose([*one.scores, one.ending], [*other.scores, other.ending], atol=2e-3)
     assert np.argmax([score.total for score in together]) == 0 and together[1].ending < -3 < together[0].ending
 
 
@@ -79,14 +80,14 @@ def test_texts_score_the_same_in_one_tree_as_alone(tiny, speech):
 def test_its_own_reading(network, speech, language):
     listening = Listening(network, speech, language)
     listening.scores(["turn on the light in the hall"])
-    assert "the kitchen to" in listening.own_reading()[0].lower()
+    assert "the kitchen to" in " ".join(listening.own_reading().words).lower()
 
 
 @pytest.mark.parametrize(("said", "is_once"), [("dog", True), ("left", True), ("no no", False)])
 def test_its_own_reading_repeats_a_word_only_if_the_speaker_did(network, say, said, is_once):
     listening = Listening(network, load(say(said, "rms"), RATE), "en")
     listening.scores(["stop it now"])
-    words = listening.own_reading()[0].lower().strip(".").split()
+    words = " ".join(listening.own_reading().words).lower().strip(".").split()
     assert set(words) == set(said.split()) and (len(words) == 1) == is_once
 
 
@@ -115,7 +116,7 @@ def test_it_is_skipped_where_the_first_pass_is_sure_or_nobody_spoke(tiny, speech
     model = with_rescorer(oasis.Model.load(), tiny)
     model = model.with_source("whisper", replace(model.sentence_fusion.sources["whisper"], unsure=(0.01, 0.8)), 2.0)
     monkeypatch.setattr(Listening, "__init__", None)
-    assert results(model=model) == results()
+    assert results(model=model) == results(rescore="none")
 
 
 def test_a_long_utterance_and_a_wildcard_keep_their_first_pass(always, speech, caplog):
@@ -123,7 +124,9 @@ def test_a_long_utterance_and_a_wildcard_keep_their_first_pass(always, speech, c
         text = grammar.strip("()+")
         rule = oasis.Grammar()
         rule.add_rule("rule", oasis.language.repeat(text) if "+" in grammar else text)
-        with_it, without = (oasis.Recognizer(rule, model=model).recognize(samples, RATE) for model in (always, "en"))
+        with_it, without = (
+            oasis.Recognizer(rule, model=each).recognize(samples, RATE) for each in (always, always.first_pass())
+        )
         assert with_it == without and with_it
     assert caplog.text.count("keeps its first-pass result") == 1
 

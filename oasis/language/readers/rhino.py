@@ -60,7 +60,7 @@ def _define(table: Fields, prefix: str, node_of: Callable[[str, int], Node]) -> 
             document.warn(line, f"an entry of {prefix}{name} has no words, so it is not read")
         if not (options := [option for option in options if option is not NULL]) and not document.faults.failed:
             document.warn(line, f"{prefix}{name} lists nothing, so it cannot be heard")
-        document.define(f"{prefix}{name}", choice(options), line)
+        document.define(f"{prefix}{name}", choice(options), line).is_intent = not prefix
 
 
 class _Rhino(Expressions):

@@ -103,6 +103,7 @@ class SpokenGrammar(ListedLanguageModel):
         self._automaton = WordAutomaton({name: rule.outline for name, rule in spoken.items()}, active, source)
         self._by_text: dict[str, list[Word]] | None = None  # made on first use
         self.has_wildcard = any(rule.has_wildcard for rule in spoken.values())
+        self.intents = {rules[name].name for name in active if rules[name].is_intent}
         self._states: dict[Hashable, _State] = {}
         self._targets: dict[tuple[ParseStack, Word], _State] = {}
         # The start has a state of its own, which is not final: the empty sentence is never accepted.

@@ -1,1 +1,1 @@
-"""How far a result can be trusted: the confidence features, and the probabilities that they give."""
+"""One decision: what competes with a result, the evidence for and against it, and the probability that they give."""

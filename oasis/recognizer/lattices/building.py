@@ -10,10 +10,10 @@ import numpy as np
 from oasis.errors import UsageError
 from oasis.features.streaming import RATE
 from oasis.recognizer.acoustics import ScoredAudio
+from oasis.recognizer.background import silent_columns
 from oasis.recognizer.clock import Clock
-from oasis.recognizer.foreground import rows_outside, silent_columns
-from oasis.recognizer.hearing import Hearing
 from oasis.recognizer.lattices.records import LANGUAGE, Lattice, LatticeArc
+from oasis.recognizer.observation import Observation
 from oasis.recognizer.task import Task
 from oasis.recognizer.utterance import Utterance
 from oasis.search import Segment, Table
@@ -35,20 +35,19 @@ class Searched(NamedTuple):
     is_background: np.ndarray  # for each frame
 
 
-def as_searched(scores: SourceScores, hearing: Hearing | None, fusion: Fusion) -> Searched:
-    """Where the foreground has made a pause cheap, the sources share its score."""
-    if hearing is None or hearing.everything is None:
+def as_searched(scores: SourceScores, observation: Observation | None, fusion: Fusion) -> Searched:
+    """Where the background has made a pause cheap, the sources share its score."""
+    if observation is None or not observation.is_whole:
         return Searched(fusion.table(scores), scores, np.zeros(scores.end, bool))
-    table, (kept, _) = hearing.table, rows_outside(scores.spans, hearing.background.certain)
-    scores = replace(scores, spans=table.spans, by_source={name: own[kept] for name, own in scores.by_source.items()})
-    is_changed = np.isfinite(table.g1) & (table.g1 != fusion.table(scores).g1)
+    table, by_source = observation.table, {name: own.copy() for name, own in scores.by_source.items()}
+    is_changed = table.g1 != observation.fused.g1
     rows, shared = is_changed.any(axis=1), np.where(is_changed, table.g1, 0) / sum(fusion.exponents.values())
-    for own in scores.by_source.values():
+    for own in by_source.values():
         if own.shape[1] == 1:
             own[rows] = shared[rows, :1]
         else:
             own[is_changed] = shared[is_changed]
-    return Searched(table, scores, hearing.background.certain)
+    return Searched(table, replace(scores, by_source=by_source), observation.is_speech & ~observation.foreground)
 
 
 def lattice_of(task: Task, scored: ScoredAudio, beam: float, origin: float = 0.0) -> Lattice:
@@ -57,9 +56,7 @@ def lattice_of(task: Task, scored: ScoredAudio, beam: float, origin: float = 0.0
         raise UsageError(f"a lattice's beam must be 0 or more, not {beam}")
     task = replace(task, model=task.model.first_pass(), best_only=True)
     utterance, (scores,) = Utterance.of(task, scored), scored.blocks
-    if not task.hears_foreground:
-        _ = utterance.solutions  # they decide whether a wildcard hears the background
-    searched = as_searched(scores, utterance.hearing, task.model.fusion)
+    searched = as_searched(scores, utterance.observation, task.model.fusion)
     return timed(task, searched, searched_lattice(task, searched.table, beam), scored.clock, origin)
 
 

@@ -9,10 +9,10 @@ from collections.abc import Callable
 import numpy as np
 
 from oasis.features.streaming import RATE
-from oasis.recognizer.foreground import FAINT, LEAST_SPEECH
+from oasis.recognizer.background import LEAST_SPEECH
 from oasis.recognizer.gate import HOP
-from oasis.recognizer.live.passage import Passage
-from oasis.recognizer.live.vad import Window
+from oasis.recognizer.live.scored_stream import ScoredStream
+from oasis.recognizer.live.vad import FAINT, Window
 from oasis.recognizer.task import Task
 from oasis.recognizer.utterance import Utterance
 from oasis.results import Result
@@ -28,37 +28,42 @@ _LONGEST = 60 * RATE  # and this one ends anywhere
 
 
 class Endpointer:
-    """Follows one passage until one utterance has ended. Places are the passage's positions, not the stream's times."""
+    """Follows a scored stream until one utterance has ended. Places are positions, not times."""
 
     def __init__(
-        self, passage: Passage, task: Callable[[], Task], end_silence: int, earliest: int = 0, level: float = -np.inf
+        self,
+        scored: ScoredStream,
+        task: Callable[[], Task],
+        end_silence: int,
+        earliest: int = 0,
+        level: float = -np.inf,
     ) -> None:
         """earliest: no utterance starts before it. level: dB of the speaker, if that is known."""
         self.is_open = False
         self.speech_end = earliest
-        self._passage, self._current_task, self._end_silence = passage, task, end_silence
+        self._scored, self._current_task, self._end_silence = scored, task, end_silence
         self._earliest, self._judged, self._sound_end, self._level = earliest, earliest, 0, level
         self._words = ""  # of the last partial result
         self._begin(earliest)
 
     @property
     def first_needed(self) -> int:
-        """The earliest frame that it may still ask the passage for."""
+        """The earliest frame that it may still ask for."""
         return self._start
 
     def look(self) -> None:
         """Take the frames that are new."""
-        passage, clock = self._passage, self._passage.clock
+        scored, clock = self._scored, self._scored.clock
         self._catch_up()
         judged = max(self._judged - _OVERLAP, self._earliest)
-        first = max(judged - _CONTEXT, clock.position_of(passage.first_frame))
-        window, start = Window(passage.samples_from(first), first), clock.position_of(self._start)
+        first = max(judged - _CONTEXT, clock.position_of(scored.first_frame))
+        window, start = Window(scored.samples_from(first), first), clock.position_of(self._start)
         phones = [
             (start + clock.position_of(each.start), start + clock.position_of(each.end))
             for each in self._utterance.free_segments()
             if each.unit
         ]
-        self._judged = max(clock.position_of(passage.n_frames), self._earliest)
+        self._judged = max(clock.position_of(scored.n_frames), self._earliest)
         if speech := window.speech(phones, judged, self._loudest):
             if not self.is_open:
                 self._begin(max(speech.start - _PRE_ROLL, start))
@@ -73,7 +78,7 @@ class Endpointer:
 
     def deadline(self) -> int:
         """The time at which the open utterance ends, unless more speech comes."""
-        clock = self._passage.clock
+        clock = self._scored.clock
         start, end = clock.time_at(clock.position_of(self._start)), clock.time_at(self.speech_end, is_end=True)
         silence = min(self._end_silence, _BRIEF_SILENCE) if end - start >= _LONG else self._end_silence
         return min(end + silence, start + _LONGEST)
@@ -82,11 +87,11 @@ class Endpointer:
         """The same if the sound that has yet to be judged were speech."""
         if not self._is_sounding:
             return self.deadline()
-        return max(self._passage.clock.time_at(self._sound_end, is_end=True) + self._end_silence, self.deadline())
+        return max(self._scored.clock.time_at(self._sound_end, is_end=True) + self._end_silence, self.deadline())
 
     def lacking(self) -> int:
         """By how much the scored frames fall short of showing that no speech came before the deadline."""
-        scored = self._passage.clock.time_at(self._judged, is_end=True)
+        scored = self._scored.clock.time_at(self._judged, is_end=True)
         return self.deadline() + (round(LEAST_SPEECH * RATE) if self._is_sounding else 0) - scored
 
     def partial(self) -> Result | None:
@@ -98,7 +103,7 @@ class Endpointer:
 
     def result(self, stop: int | None = None) -> Result:
         """Of the open utterance. stop: the frame at which it ends, if not the latest."""
-        return (self._utterance if stop is None else self._passage.utterance(self._task, self._start, stop)).end()
+        return (self._utterance if stop is None else self._scored.utterance(self._task, self._start, stop)).end()
 
     @property
     def _is_sounding(self) -> bool:
@@ -106,13 +111,13 @@ class Endpointer:
 
     @property
     def _loudest(self) -> float | None:
-        return self._level if self._task.hears_foreground else None
+        return None if self._task.hears_everything else self._level
 
     def _begin(self, position: int) -> None:
         self._task = self._current_task()
         self._start = self._fed = round(position / (self._task.model.front_end.step * RATE))
-        self._utterance = Utterance(self._task, self._passage.origin)
+        self._utterance = Utterance(self._task, self._scored.origin)
 
     def _catch_up(self) -> None:
-        self._passage.feed(self._utterance, self._start, self._fed, self._passage.n_frames)
-        self._fed = max(self._fed, self._passage.n_frames)
+        self._scored.feed(self._utterance, self._start, self._fed, self._scored.n_frames)
+        self._fed = max(self._fed, self._scored.n_frames)

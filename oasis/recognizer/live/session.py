@@ -14,9 +14,8 @@ from oasis.model import Model
 from oasis.recognizer import gate
 from oasis.recognizer.live import spotting
 from oasis.recognizer.live.endpointing import Endpointer
-from oasis.recognizer.live.passage import Passage
+from oasis.recognizer.live.scored_stream import ScoredStream
 from oasis.recognizer.live.wake import WakeWords
-from oasis.recognizer.live.wake_confidence import with_command
 from oasis.recognizer.task import Task
 from oasis.recognizer.utterance import Utterance
 from oasis.results import Result
@@ -26,9 +25,8 @@ _INTERVAL = 12 * gate.HOP
 _SHORT_INTERVAL = 4 * gate.HOP  # for partial results, and while a wake word is ending: these must come soon
 _WAKE_INTERVAL = 8 * gate.HOP
 _AWAKE = 5 * RATE  # a command must start within so long after a wake word
-_IN_DOUBT = RATE  # and so after a doubtful one: the same breath, and the time that the model takes to hear it
-_LONGEST_PASSAGE = 600 * RATE  # in sound that never stops, the model starts afresh after so long: memory stays flat
-_REMEMBERED = spotting.LONGEST + 2  # seconds
+_LONGEST_STRETCH = 600 * RATE  # in sound that never stops, the model starts afresh after so long: memory stays flat
+_REMEMBERED = spotting.LONGEST + 3  # seconds
 _NO_SAMPLES = np.empty(0, np.float32)
 
 
@@ -95,9 +93,8 @@ class Session:
         self._awake_until = -1 if wake_words else np.inf
         self._speaker_level = -np.inf  # dB of the wake word
         self._endpointer: Endpointer | None = None  # None while it waits for a wake word
-        self._doubtful: spotting.Spotted | None = None  # a wake word that counts only if a command follows
         self._has_answered = True  # the latest wake word, with any result
-        self._begin_passage()
+        self._begin_stretch()
 
     def push(self, samples: np.ndarray) -> Iterator[Result]:
         self._buffer.add(samples)
@@ -109,76 +106,62 @@ class Session:
 
     @property
     def _shows_partials(self) -> bool:
-        return self._partials and self._endpointer is not None and self._doubtful is None
+        return self._partials and self._endpointer is not None
 
     def _next_tick(self) -> int:
         now, is_urgent = self._buffer.taken, self._shows_partials or (self._spotter and self._spotter.is_alert)
         wait = min(
-            self._interval, _SHORT_INTERVAL if is_urgent else np.inf, self._end_of_passage() - now, self._lacking()
+            self._interval, _SHORT_INTERVAL if is_urgent else np.inf, self._end_of_stretch() - now, self._lacking()
         )
         return now + gate.HOP * max(round(wait / gate.HOP), 1)
 
     def _tick(self, now: int, last: bool) -> Iterator[Result]:
-        heard, soon = self._passage.n_samples, gate.HOP // 2
-        self._passage.push(self._buffer.take(now), last)
-        if self._passage.n_samples > heard or last:
+        heard, soon = self._scored.n_samples, gate.HOP // 2
+        self._scored.push(self._buffer.take(now), last)
+        if self._scored.n_samples > heard or last:
             yield from self._look(last)
-        if last or self._end_of_passage() <= now + soon:
+        if last or self._end_of_stretch() <= now + soon:
             if not last:
-                self._passage.push(_NO_SAMPLES, last=True)
+                self._scored.push(_NO_SAMPLES, last=True)
                 yield from self._look(last=True)
             yield from self._close()
-            self._begin_passage()
+            self._begin_stretch()
         elif self._lacking() <= soon:
             yield from self._close()
         elif self._shows_partials and self._endpointer and (partial := self._endpointer.partial()) is not None:
             yield partial
         if self._wake_words and (last or now >= self._awake_until):
             yield from self._fall_asleep()
-        needed = self._passage.n_frames - round(_REMEMBERED / self._model.front_end.step)
-        self._passage.forget(min(needed, self._endpointer.first_needed) if self._endpointer else needed)
+        needed = self._scored.n_frames - round(_REMEMBERED / self._model.front_end.step)
+        self._scored.forget(min(needed, self._endpointer.first_needed) if self._endpointer else needed)
 
-    def _end_of_passage(self) -> float:
+    def _end_of_stretch(self) -> float:
         """It ends once all is quiet. The model then gives the frames for which it would have looked further ahead."""
         if self._endpointer and self._endpointer.is_open:
             return self._endpointer.deadline_unscored()
-        if self._passage.n_samples > _LONGEST_PASSAGE:
+        if self._scored.n_samples > _LONGEST_STRETCH:
             return 0
         quiet = max(self._end_silence, gate.AFTER * gate.HOP)
-        return self._gate.sound_end + quiet if self._passage.n_samples else np.inf
+        return self._gate.sound_end + quiet if self._scored.n_samples else np.inf
 
     def _lacking(self) -> float:
         return self._endpointer.lacking() if self._endpointer and self._endpointer.is_open else np.inf
 
     def _look(self, last: bool) -> Iterator[Result]:
         for spotted in self._spotter.look(last) if self._spotter else ():
-            if spotted.is_doubtful:
-                self._doubt(spotted)
-            else:
-                yield from self._wake(spotted)
+            yield from self._wake(spotted)
         if self._endpointer:
             self._endpointer.look()
 
-    def _doubt(self, spotted: spotting.Spotted) -> None:
-        """Listen for a command without a word to the caller. An utterance that is under way comes first."""
-        is_same = self._doubtful is not None and spotted.start < self._doubtful.end
-        is_busy = self._endpointer is not None and (self._endpointer.is_open or self._doubtful is None)
-        if self._task is not None and (is_same or not is_busy):
-            clock, self._doubtful, self._speaker_level = self._passage.clock, spotted, spotted.level
-            end = clock.position_of(spotted.end)
-            self._awake_until = clock.time_at(end, is_end=True) + _IN_DOUBT
-            self._await_speech(end)
-
     def _wake(self, spotted: spotting.Spotted) -> Iterator[Result]:
-        clock = self._passage.clock
+        clock = self._scored.clock
         end = clock.position_of(spotted.end)
         if spotted.result is not None:
             if self._endpointer and self._endpointer.is_open and (before := self._endpointer.result(spotted.start)):
-                yield from self._answers(before)  # a command, and the next wake word with no pause
+                yield before  # a command, and the next wake word with no pause
             yield spotted.result
             if spotted.result.status != "wake":
                 return
-            self._doubtful = None
             self._awake_until, self._has_answered = clock.time_at(end, is_end=True) + _AWAKE, False
             self._speaker_level = spotted.level
         self._await_speech(end)
@@ -186,33 +169,26 @@ class Session:
     def _close(self) -> Iterator[Result]:
         if (endpointer := self._endpointer) and endpointer.is_open:
             result, self._has_answered = endpointer.result(), True
-            if (result and self._wake_words) or self._doubtful:  # a refusal leaves time for another try
+            if result and self._wake_words:  # a refusal leaves time for another try
                 self._awake_until = -1
-            yield from self._answers(result)
-            self._doubtful = None
+            yield result
             self._await_speech(endpointer.speech_end)
-
-    def _answers(self, command: Result) -> list[Result]:
-        if self._doubtful is None or self._doubtful.result is None or self._wake_words is None:
-            return [command]
-        wake = with_command(self._doubtful.result, command)
-        return [wake, command] if command and wake.confidence >= self._wake_words.threshold else []
 
     def _fall_asleep(self) -> Iterator[Result]:
         if self._endpointer and not self._endpointer.is_open:
-            self._endpointer, self._doubtful, self._awake_until = None, None, -1
+            self._endpointer, self._awake_until = None, -1
             if not self._has_answered:
                 yield Result(status="no-match", reason="no speech")
 
-    def _begin_passage(self) -> None:
-        self._passage = Passage(self._model, self._gate, self._origin)
-        self._spotter = self._wake_words and spotting.Spotter(self._wake_words, self._passage)
+    def _begin_stretch(self) -> None:
+        self._scored = ScoredStream(self._model, self._gate, self._origin)
+        self._spotter = self._wake_words and spotting.Spotter(self._wake_words, self._scored)
         self._await_speech(0)
 
     def _await_speech(self, position: int) -> None:
         self._endpointer = None
         if self._task is not None and self._awake_until >= 0:
-            self._endpointer = Endpointer(self._passage, self._task, self._end_silence, position, self._speaker_level)
+            self._endpointer = Endpointer(self._scored, self._task, self._end_silence, position, self._speaker_level)
 
     def first_result(self, blocks: Iterable[np.ndarray]) -> Result:
         """Of a whole recording: the first command, else the first refusal. Without commands, the first wake word."""

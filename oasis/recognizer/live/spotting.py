@@ -1,27 +1,23 @@
-"""Finds wake words inside running speech and noise."""
+"""Keyword spotting: finds wake words inside running speech and noise."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from oasis.features.streaming import RATE
-from oasis.recognizer.foreground import FAINT, frame_levels, speech_level
-from oasis.recognizer.live.passage import Passage
+from oasis.recognizer.live.scored_stream import ScoredStream
+from oasis.recognizer.live.verification import AROUND, Detection, verified
 from oasis.recognizer.live.wake import ANY_PHONE, LastWord, Phrase, WakeWords
-from oasis.recognizer.live.wake_confidence import confidence_of, raised, score_of
-from oasis.recognizer.rescoring import Rescoring
+from oasis.recognizer.task import Task
 from oasis.results import Result
-from oasis.search import Segment, Solution, Table
+from oasis.search import Segment
 from oasis.search.topology import in_units
 from oasis.sources.sentences import SourceError
 
 # In seconds.
 LONGEST = 3.5  # that a phrase may last
 _SETTLING = 0.04  # must follow a phrase, so that its last phone has ended
-_RECENT = 0.6  # a phrase that ended so long before the new frames has been dealt with
-_AROUND = 0.16  # on each side, in which a pause counts
+_RECENT = 0.6  # a phrase that was due so long before the new frames has been dealt with
 
-_WORTH_RESCORING = 0.02  # the least confidence
+HOPELESS = 0.005  # a first pass's confidence that no other pass would mend
 
 
 class Spotted(NamedTuple):
@@ -29,21 +25,13 @@ class Spotted(NamedTuple):
     end: int
     level: float  # dB
     result: Result | None  # None if it has been reported, and only its end has moved
-    is_doubtful: bool = False  # under the threshold, which it may still reach if a command follows
-
-
-class _Place(NamedTuple):
-    phrase: Phrase
-    own: Sequence[Segment]
-    around: Sequence[Segment]  # those and their neighbours
 
 
 class Spotter:
-    """Follows one passage."""
+    """Follows one scored stream."""
 
-    def __init__(self, words: WakeWords, passage: Passage) -> None:
-        self._words, self._passage, self._decoding = words, passage, words.begin()
-        self._step = words.task.model.front_end.step
+    def __init__(self, words: WakeWords, stream: ScoredStream) -> None:
+        self._words, self._stream, self._decoding = words, stream, words.begin()
         self._searched = 0  # frames
         self.is_alert = False  # a phrase may have just ended, or be about to
         self._refused: list[tuple[int, int]] = []
@@ -51,107 +39,78 @@ class Spotter:
 
     def look(self, last: bool) -> list[Spotted]:
         """Take the frames that are new."""
-        passage, found = self._passage, []
-        recent = self._searched - self._frames(_RECENT)
-        for table in passage.tables_after(self._searched):
-            self._decoding.step(table)
-        self._searched = passage.n_frames
-        has_phrase = any(isinstance(label, LastWord) for label in self._decoding.labels(since=recent))
-        self.is_alert = has_phrase or self._words.may_end_soon(self._decoding)
-        if not has_phrase:
-            return []
-        heard = int(passage.n_samples / passage.clock.step)
-        latest = min(passage.n_frames - self._frames(_SETTLING), heard - self._frames(_AROUND))
-        for place in self._places(recent):
-            start, end = span = place.own[0].start, place.own[-1].end
-            if span == self._accepted[:2] or span in self._refused or (end > latest and not last):
+        found = []
+        for detections in self.detections(last):
+            start, end = span = detections[0].start, detections[0].end
+            if span == self._accepted[:2] or span in self._refused:
                 continue
             if start + end >= 2 * self._accepted.end:
-                found += [spotted] if (spotted := self._judged(place)) else []
-                if spotted and not spotted.is_doubtful:
+                if spotted := next(filter(None, map(self._judged, detections)), None):
+                    found.append(spotted)
                     self._accepted = spotted
-                else:
+                if not spotted or spotted.end != end:
                     self._refused = [*self._refused[-3:], span]
             elif end > self._accepted.start:
                 self._accepted = Spotted(start, end, self._accepted.level, None)
                 found.append(self._accepted)
         return found
 
-    def _places(self, recent: int) -> list[_Place]:
-        """The phrases on the best path."""
-        since = max(recent - self._frames(LONGEST), self._passage.first_frame)
-        segments = in_units(self._decoding.leader(since), self._words.task.model.topology).segments
-        places, first, reach = [], None, self._frames(_AROUND)
-        for index, segment in enumerate(segments):
-            if segment.label is ANY_PHONE:
-                first = None
-            elif first is None and segment.unit:
-                first = index
-            if isinstance(segment.label, LastWord) and first is not None:
-                low, high = segments[first].start - reach, segment.end + reach
-                around = [each for each in segments if each.end > low and each.start < high]
-                if segment.end > recent and (first or not since):
-                    places.append(_Place(segment.label.phrase, segments[first : index + 1], around))
-                first = None
-        return places
+    def detections(self, last: bool) -> Iterator[list[Detection]]:
+        """Each phrase on the best path that is due, followed by the shorter ones that it begins with."""
+        stream, recent = self._stream, self._searched - self._frames(_RECENT + self._words.longest_wait)
+        for table in stream.tables_after(self._searched):
+            self._decoding.step(table)
+        self._searched = stream.n_frames
+        has_phrase = any(isinstance(label, LastWord) for label in self._decoding.labels(since=recent))
+        self.is_alert = has_phrase or self._words.may_end_soon(self._decoding)
+        if not has_phrase:
+            return
+        since, heard = (
+            max(recent - self._frames(LONGEST), stream.first_frame),
+            int(stream.n_samples / stream.clock.step),
+        )
+        latest = min(stream.n_frames - self._frames(_SETTLING), heard - self._frames(AROUND))
+        path = in_units(self._decoding.leader(since), self._words.task.model.topology).segments
+        for phrase, phones in _phrases_on(path, is_whole=not since):
+            if phones[-1].end > recent and (last or phones[-1].end + self._frames(self._words.wait(phrase)) <= latest):
+                ends = [(each, phones[: len(each.units)][-1].end) for each in self._words.inside(phrase)]
+                ends.insert(0, (phrase, phones[-1].end))
+                yield [Detection.of(each, phones[0].start, end, path, stream) for each, end in ends]
 
-    def _judged(self, place: _Place) -> Spotted | None:
-        passage, (start, end) = self._passage, (place.own[0].start, place.own[-1].end)
-        level, before, after = self._level_and_pauses(place)
-        confidence = confidence_of(self._score(place, before, after))
+    def _judged(self, detection: Detection) -> Spotted | None:
+        words, (_, start, end, level, *_) = self._words, detection
         try:
-            confidence = self._rescored(place, confidence)
+            result = self._result(words.first_pass, detection)
+            if result is not None and result.confidence >= HOPELESS and words.has_more_passes:
+                result = self._result(words.task, detection)
         except SourceError as error:
             return Spotted(start, end, level, Result(status="error", error=str(error)))
-        if raised(confidence, 1.0) < self._words.threshold or not confidence:
+        if result is None or result.confidence < words.thresholds[result.text]:
             return None
-        solution = Solution(0.0, tuple(each._replace(label=each.label and str(each.label)) for each in place.own))
-        words = passage.clock.words(solution, [confidence] * len(solution.labels), passage.origin)
-        result = Result(place.phrase.text, round(confidence, 4), words=words, status="wake")
-        return Spotted(start, end, level, result, confidence < self._words.threshold)
+        return Spotted(start, end, level, result)
 
-    def _level_and_pauses(self, place: _Place) -> tuple[float, float, float]:
-        passage, (start, end), reach = self._passage, (place.own[0].start, place.own[-1].end), self._frames(_AROUND)
-        first = max(start - reach, passage.first_frame)
-        levels = frame_levels(passage.samples_from(passage.clock.position_of(first)), self._step, end + reach - first)
-        level = speech_level(levels[start - first : end - first], self._step)
-        is_quiet = levels < level - FAINT
-        for pause in (each for each in place.around if not each.unit):
-            is_quiet[max(pause.start - first, 0) : pause.end - first] = True
-        is_quiet[max(int(passage.n_samples / passage.clock.step), end) - first :] = True  # the stream has ended
-        before, after = 1 - (~is_quiet[: start - first]).sum() / reach, is_quiet[end - first :].mean()
-        return level, before, after
-
-    def _score(self, place: _Place, before: float, after: float) -> float:
-        phones = [(each.end - each.start) * self._step for each in place.own if each.unit]
-        return score_of(place.phrase.surprise + self._margin(place), phones, before, after)
-
-    def _margin(self, place: _Place) -> float:
-        """By how much the phrase falls behind any phones, which may cross its edges."""
-        passage, (start, end), reach = self._passage, (place.own[0].start, place.own[-1].end), self._frames(_AROUND)
-        first, stop = max(start - reach, passage.first_frame), min(end + reach, passage.n_frames)
-        table = Table.joined(passage.tables_after(first))
-
-        def free(start: int, end: int) -> float:
-            decoding = self._words.task.free_loop.begin(self._words.free_search)
-            decoding.step(table.cut(start, end))
-            return decoding.leader().score  # an HMM's need not be at the end of a phone
-
-        own = free(first, start) + sum(each.g1 for each in place.own) + free(end, stop)
-        return min(own - free(first, stop), 0) / self._words.scale
-
-    def _rescored(self, place: _Place, confidence: float) -> float:
-        """The sentence sources may rule a phrase out, and a judge among them gives its confidence."""
-        task, passage, reach = self._words.task, self._passage, self._frames(_AROUND / 2)
-        fusion = task.model.sentence_fusion.needed(confidence)
-        if not fusion.sources or confidence < min(_WORTH_RESCORING, self._words.threshold):
-            return confidence
-        first = max(place.own[0].start - reach, passage.first_frame)
-        low, high = passage.clock.position_of(first), passage.clock.position_of(place.own[-1].end + reach)
-        task = replace(task, model=replace(task.model, topology=None))  # the segments are in its units already
-        solution, samples = Solution(0.0, tuple(place.own)), passage.samples_from(low)[: high - low]
-        rescoring = Rescoring.of(task, fusion, [solution], samples, low / RATE)
-        return rescoring.judged(solution, confidence) if rescoring.solutions else 0.0
+    def _result(self, task: Task, detection: Detection) -> Result | None:
+        if (found := verified(self._words, task, detection, self._stream)) is None:
+            return None
+        (last, evidence), model = found, self._words.confidence_model
+        outcome, posteriors = last.outcome(), last.posteriors(model.log_odds(evidence))
+        assert outcome and posteriors
+        best, clock = outcome.candidates[0], self._stream.clock.since(detection.frames(self._stream)[0])
+        words = clock.words(best.solution, posteriors.of_words(best), self._stream.origin)
+        return Result(
+            self._words.named(best.meaning.text).text, round(posteriors.of_match(), 4), words=words, status="wake"
+        )
 
     def _frames(self, seconds: float) -> int:
-        return round(seconds / self._step)
+        return round(seconds / self._stream.step)
+
+
+def _phrases_on(path: Sequence[Segment], is_whole: bool) -> Iterator[tuple[Phrase, list[Segment]]]:
+    """Each with its phones. Unless the path is whole, one at its very start may have lost some."""
+    phones: list[Segment] = []
+    for segment in path:
+        phones = [] if segment.label is ANY_PHONE else [*phones, segment] if segment.unit else phones
+        if isinstance(segment.label, LastWord):
+            if is_whole or phones[0] is not path[0]:
+                yield segment.label.phrase, phones
+            phones = []

@@ -6,8 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from oasis.features.streaming import RATE
-from oasis.recognizer.foreground import AFTER, FAINT, LEAST_SPEECH, speech_level
+from oasis.recognizer.background import LEAST_SPEECH, speech_level
 from oasis.recognizer.gate import ABOVE_NOISE_FLOOR, HOP, band_powers
+
+FAINT = 15.0  # dB under the loudest speech. A voice so faint does not hold an utterance open.
+_WEAK_ENDING = RATE * 26 // 100  # a faint consonant may go on so long after the last loud sound
 
 
 class Speech(NamedTuple):
@@ -48,7 +51,7 @@ class Window:
         if not len(standing_out):
             return None
         latest = self._origin + int(standing_out[-1]) * HOP
-        end = min(next(stop for _, stop in runs if stop > latest), latest + HOP + round(AFTER * RATE))
+        end = min(next(stop for _, stop in runs if stop > latest), latest + HOP + _WEAK_ENDING)
         return Speech(runs[0][0], end, level)
 
     def end_of_sound(self, loudest: float | None) -> int:

@@ -8,7 +8,6 @@ import numpy as np
 from oasis._support.checks import check_ranges
 from oasis.errors import UsageError
 from oasis.model import Model
-from oasis.model.calibration import Calibration
 from oasis.search import Beam, Product, Search, StackSize
 from oasis.search.topology import LeftToRight
 from oasis.sources import Fusion
@@ -61,5 +60,4 @@ def train(data: TrainingData, settings: Settings) -> Model:
         topology=LeftToRight(hmm.self_loops),
         search=Search(Product(0.9, -2.0), pruning=(Beam(30.0), StackSize(1000))),
         phone_search=Search(Product(0.7, -1.4), pruning=(Beam(10.0), StackSize(300))),
-        calibration=Calibration(threshold=0.15),
     )

@@ -9,7 +9,6 @@ import numpy as np
 from oasis._support.checks import check_ranges
 from oasis.errors import UsageError
 from oasis.model import Model
-from oasis.model.calibration import Calibration
 from oasis.search import Beam, LongestPerUnit, Product, Search, StackSize
 from oasis.sources import Fusion
 from oasis.sources.fusion import ANTI_PHONE
@@ -80,5 +79,4 @@ def model_of(network: SegmentalNetwork, data: TrainingData, settings: Settings) 
         segmentation=Segmentation(LONGEST, anti_phone_floor=-3.5),
         search=Search(Product(0.9, -2.2), pruning=(Beam(float(settings.beam)), StackSize(500)), stopping=stopping),
         phone_search=Search(Product(0.7, -1.4), pruning=(Beam(8.0), StackSize(100)), stopping=stopping),
-        calibration=Calibration(threshold=0.15),  # with an encoder, fewer wrong results come near it
     )

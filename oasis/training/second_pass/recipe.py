@@ -22,14 +22,15 @@ from oasis.training.encoder.network import STEP, exported
 from oasis.training.encoder.sources import segmental_sources
 from oasis.training.second_pass.course import HeadKinds, fit_second_pass
 from oasis.training.second_pass.network import HMM_STATES, SecondPassNetwork
-from oasis.training.tuning.judges import calibrator_for, knowledge_of, surprise_by_language
+from oasis.training.tuning.background import background_classifier
+from oasis.training.tuning.calibration import with_second_confidence
+from oasis.training.tuning.languages import knowledge_of, surprise_by_language
 from oasis.training.tuning.passes import weighed
 from oasis.whisper import files
 from oasis.whisper.checkpoints import Checkpoint, FineTuned, Published
 from oasis.whisper.second_pass import SecondPass
 
 _log = logging.getLogger(__name__)
-_PHRASES = 1500  # to calibrate on
 _ADAPTING_PACE = 0.15  # so that the sounds which a few recordings lack are not forgotten
 _FIRST_PASS, _DECODER = 0.4, 1.0
 _EXPONENTS = {
@@ -80,7 +81,9 @@ def with_second_pass(model: Model, start: Model | None, data: TrainingData, sett
     trained = second_pass_of(network, checkpoint.tokenizer_file(), own.heads, data)
     if adapts and earlier and earlier.fusion.sources.keys() == trained.fusion.sources.keys():
         fusion = replace(earlier.fusion, sources=trained.fusion.sources)
-        return replace(model, second_pass=replace(earlier, whisper=trained.whisper, fusion=fusion))
+        return replace(
+            model, second_pass=replace(earlier, whisper=trained.whisper, voices=trained.voices, fusion=fusion)
+        )
     return finished(model, trained, earlier, data)
 
 
@@ -89,12 +92,14 @@ def finished(model: Model, trained: SecondPass, earlier: SecondPass | None, data
     measured = {language: knowledge_of(nats) for language, nats in surprise_by_language(trained, data).items()}
     languages = {**(earlier.languages if earlier else {}), **measured}
     trained = replace(trained, languages={language: share for language, share in languages.items() if share})
+    if earlier:
+        fitted = {name: getattr(earlier, name) for name in ("background", "confidence", "judged_confidence")}
+        trained = replace(trained, **fitted)
+    if background := background_classifier(replace(model, second_pass=trained), data):
+        trained = replace(trained, background=background)
     if (kept := weighed(model, trained, data)) is None:
         return model
-    calibrator = earlier.calibrator if earlier else None
-    if kept.decoder_for(data.lexicon.language):
-        calibrator = calibrator_for(replace(model.first_pass(), second_pass=kept), data, _PHRASES) or calibrator
-    return replace(model, second_pass=replace(kept, calibrator=calibrator))
+    return with_second_confidence(replace(model, second_pass=kept), data)
 
 
 def _weights_of(checkpoint: Checkpoint, n_units: int, has_heads: bool) -> dict[str, np.ndarray]:
@@ -114,7 +119,9 @@ def second_pass_of(network: SecondPassNetwork, tokenizer: bytes, heads: HeadKind
     sources["second-hmm"] = _hmm_source(network, HmmObjective.of(data, HMM_STATES, STEP))
     weights = {name: tensor.numpy() for name, tensor in network.state_dict().items()}
     fusion = Fusion({name: sources[name] for name in _EXPONENTS[heads]}, _EXPONENTS[heads])
-    return SecondPass(FineTuned.of(network.sizes, weights, tokenizer), fusion, _FIRST_PASS, _DECODER)
+    matrix, bias = (np.concatenate([weights[f"background.{k}"], weights[f"voice.{k}"]]) for k in ("weight", "bias"))
+    voices = Perceptron((as_half_precision(matrix.T),), (bias,))
+    return SecondPass(FineTuned.of(network.sizes, weights, tokenizer), voices, fusion, _FIRST_PASS, _DECODER)
 
 
 def _hmm_source(network: SecondPassNetwork, hmm: HmmObjective) -> Source:

@@ -20,7 +20,7 @@ from oasis.language import Grammar
 from oasis.language.speech.fillers import checked_fillers
 from oasis.model import Model
 from oasis.recognizer.acoustics import ScoredAudio, score_audio
-from oasis.recognizer.hearing import Hearing
+from oasis.recognizer.observation import Observation
 from oasis.recognizer.task import Phones, Task
 from oasis.recognizer.utterance import Utterance
 from oasis.results import Result
@@ -55,7 +55,7 @@ class _Remembering:
 @dataclass(frozen=True)
 class _Trial:
     scored: ScoredAudio
-    hearing: Hearing | None  # its background stays the same, whatever the exponents
+    observation: Observation | None  # its background stays the same, whatever the exponents
     task: Task
     errors: Callable[[tuple[str, ...]], Rate]  # in the labels that were recognised
     remembering: dict[str, "_Remembering"]
@@ -63,13 +63,13 @@ class _Trial:
     @classmethod
     def of(cls, scored: ScoredAudio, task: Task, errors: Callable[[tuple[str, ...]], Rate]) -> "_Trial":
         remembering = {name: _Remembering(source) for name, source in task.model.sentence_fusion.sources.items()}
-        return cls(scored, Utterance.of(task, scored).hearing, task, errors, remembering)
+        return cls(scored, Utterance.of(task, scored).observation, task, errors, remembering)
 
     def errors_with(self, model: Model) -> Rate:
         model = replace(model, sentence_fusion=replace(model.sentence_fusion, sources=self.remembering))
         task, (scores,) = replace(self.task, model=model, best_only=True), self.scored.blocks
-        hearing = self.hearing and self.hearing.with_table(task, model.fusion.table(scores))
-        solutions = Utterance.of(task, self.scored, hearing).solutions
+        observation = self.observation and self.observation.with_table(task, model.fusion.table(scores))
+        solutions = Utterance.of(task, self.scored, observation).solutions
         return self.errors(solutions[0].labels if solutions else ())
 
 

@@ -44,10 +44,10 @@ def weighed(model: Model, second_pass: SecondPass, data: TrainingData) -> Second
 
 def heard(models: Sequence[Model], speech: SimulatedSpeech, grammar: Grammar) -> Iterator[tuple[str, ...]]:
     """The words that each finds, with rejection off. They share their first pass, so that runs once."""
-    scored, task, hearing = score_audio(models[0], speech.samples), Task.of(models[0], grammar), None
+    scored, task = score_audio(models[0], speech.samples), replace(Task.of(models[0], grammar), retries=True)
+    observation = Utterance.of(task, scored).observation
     for model in models:
-        utterance = Utterance.of(replace(task, model=model, retries=True), scored, hearing)
-        hearing = utterance.hearing
+        utterance = Utterance.of(replace(task, model=model), scored, observation)
         yield utterance.solutions[0].labels if utterance.solutions else ()
 
 

@@ -10,7 +10,7 @@ from rapidfuzz.distance import Levenshtein
 
 from oasis.language import Grammar, one_of, optional, repeat
 from oasis.language.pronunciation import Lexicon
-from oasis.language.rules import Node
+from oasis.language.rules import Node, Series
 from oasis.language.speech.fillers import usual_fillers
 from oasis.training.data.records import TrainingData
 
@@ -21,12 +21,13 @@ IN_GRAMMAR = {"list": 0.5, "slots": 0.25, "loop": 0.25}
 OUT_OF_GRAMMAR = {"other phrase": 0.55, "similar word": 0.15, "half a phrase": 0.15, "pieces of two": 0.15}
 NOISE = "noise"
 # Calibration takes these too, with some of each of the above.
-_ALSO_IN = {"wildcard": 0.07, "filler": 0.06, "template": 0.35}
-_ALSO_OUT = {"other slots": 0.1, "other value": 0.1, "a word short": 0.1, "a word over": 0.08, "other wildcard": 0.04}
+_ALSO_IN = {"wildcard": 0.04, "filler": 0.06, "template": 0.4}
+_ALSO_OUT = {"other slots": 0.04, "other value": 0.22, "a word short": 0.08, "words over": 0.21, "affix": 0.12}
+_ALSO_OUT |= {"other wildcard": 0.03}
 ALL_IN = {kind: share * (1 - sum(_ALSO_IN.values())) for kind, share in IN_GRAMMAR.items()} | _ALSO_IN
-ALL_OUT = {"other phrase": 0.2, "similar word": 0.2, "half a phrase": 0.09, "pieces of two": 0.09} | _ALSO_OUT
+ALL_OUT = {"other phrase": 0.1, "similar word": 0.14, "half a phrase": 0.03, "pieces of two": 0.03} | _ALSO_OUT
 ALL_NOISE = {NOISE: 0.8, "other slots": 0.15, "other wildcard": 0.05}
-_SWALLOWED = ("a", "and", "of", "the", "to")
+SWALLOWED = ("a", "an", "and", "of", "the", "to")
 
 
 class TrialGrammar(NamedTuple):
@@ -46,14 +47,21 @@ class RandomGrammars:
         self._variants = lexicon.pronounce_all(self._vocabulary)
         self.lexicon = lexicon.with_entries(self._variants)  # which spares it reading and guessing them
         self.fillers = usual_fillers(lexicon)
-        self._weak = [word for word in _SWALLOWED if lexicon.is_english and word in self._variants]
+        self._weak = [word for word in SWALLOWED if lexicon.is_english and word in self._variants]
         letters: defaultdict[str, str] = defaultdict(lambda: chr(0x100 + len(letters)))
         self._sounds = {word: "".join(letters[unit] for unit in ways[0]) for word, ways in self._variants.items()}
+        self._by_sound, self._by_stem = defaultdict[str, list[str]](list), defaultdict[str, list[str]](list)
+        for word, sound in self._sounds.items():
+            self._by_sound[sound].append(word)
+            for stem in (sound[2:], sound[3:], sound[:-2]) if len(sound) > 4 else ():
+                self._by_stem[stem].append(word)
         self._neighbours: dict[str, list[str]] = {}
 
     def trial(self, kind: str, said: Words, corpus: int, rng: np.random.Generator) -> TrialGrammar:
         """kind: a key of ALL_IN, ALL_OUT or ALL_NOISE. If too few words were said, a plainer kind stands in."""
         size = len(said) or int(rng.choice((1, 2, 4)))
+        if kind in OUT_OF_GRAMMAR and size > 3 and rng.random() < 0.6:  # in a long command, it is one value that lacks
+            kind = "other value"
         if kind == "other wildcard":
             keys = self._unlike(said, 1, 10, int(rng.integers(1, 4)), corpus, rng)
             keys = [key for key in keys if key not in " ".join(said)]
@@ -61,21 +69,38 @@ class RandomGrammars:
                 return TrialGrammar(_of(optional("..."), one_of(*keys), optional("...")), said)
             kind = "other slots"
         if kind == "other slots":
-            return TrialGrammar(_of(*self._slots(self._phrase(size, corpus, rng), corpus, rng)), said)
+            return TrialGrammar(_of(*self._slots(self.phrase(size, corpus, rng), corpus, rng)), said)
         if kind == "a word short":  # as when five digits are said and six are asked for
             options = one_of(*dict.fromkeys([*said, *self._unlike(said, 5, 15, 1, corpus, rng)]))
             slots = [options] * size if rng.random() < 0.5 else self._slots(said, corpus, rng)
             slots.insert(int(rng.integers(size + 1)), options)
             return TrialGrammar(_of(*slots), said)
+        if kind == "affix":  # as when "lock" is listed and "unlock" is said, or the reverse
+            at = self.long_word(said, rng)
+            other = " ".join([*said[:at], self._relative(said[at], rng), *said[at + 1 :]])
+            return TrialGrammar(Grammar.from_phrases([other, *self._unlike(said, 2, 20, size, corpus, rng)]), said)
         if kind not in _ALSO_IN | _ALSO_OUT or size == 1:
             plain = "list" if kind in _ALSO_IN else "other phrase" if kind in _ALSO_OUT else kind
             return TrialGrammar(self.make(plain, said, corpus, rng), said)
         if kind == "template":
             words = self._loosely(said, rng)
-            return TrialGrammar(_of(*self._template(words, corpus, rng)), words)
+            parts, needed = self._template(words, corpus, rng), int(rng.integers(1, 2 * len(words)))
+            ending = [optional(*parts[needed:])] if parts[needed:] else []  # which the background may swallow
+            return TrialGrammar(_of(*parts[:needed], *ending), words)
         if kind == "other value":  # as when a room is named that the grammar lacks
-            at, value = self._long_word(said, rng), self._phrase(1, corpus, rng)
-            return TrialGrammar(_of(*self._template(said[:at] + value + said[at + 1 :], corpus, rng)), said)
+            at, parts = self.long_word(said, rng), self._template(said, corpus, rng)
+            values = self._unlike(said[at : at + 1], 1, 60, 1, corpus, rng)
+            if rng.random() < 0.2:  # a loop, as of digits
+                looped = dict.fromkeys(
+                    [*values, self.neighbour(said[at], rng), *(each for each in said if each != said[at])]
+                )
+                return TrialGrammar(_of(repeat(one_of(*looped))), said)
+            parts[at] = one_of(*values, *[self.neighbour(said[at], rng)] * (not values or rng.random() < 0.3))
+            return TrialGrammar(_of(*parts), said)
+        if kind == "words over":  # as with "don't", with "nicht", or with a command inside other talk
+            count = min(int(rng.geometric(0.6)), size - 1)
+            at = int(rng.choice((0, size - count, int(rng.integers(size - count + 1)))))
+            return self.without(said, slice(at, at + count), corpus, rng)
         if kind == "wildcard":
             cut, is_first = int(rng.integers(1, size)), rng.random() < 0.5
             right = ("...", *said[cut:]) if is_first else (*said[:cut], "...")
@@ -83,8 +108,14 @@ class RandomGrammars:
             phrases = [f"... {phrase}" if is_first else f"{phrase} ..." for phrase in others]
             return TrialGrammar(_of(one_of(" ".join(right), *phrases)), right)
         edge, rest = (said[0], said[1:]) if rng.random() < 0.5 else (said[-1], said[:-1])
-        grammar = self.make("list", rest, corpus, rng)
-        return TrialGrammar(grammar, rest, (*self.fillers, edge)) if kind == "filler" else TrialGrammar(grammar, said)
+        return TrialGrammar(self.make("list", rest, corpus, rng), rest, (*self.fillers, edge))
+
+    def without(self, said: Words, words: slice, corpus: int, rng: np.random.Generator) -> TrialGrammar:
+        rest = said[: words.start] + said[words.stop :]
+        is_list = rng.random() < 0.5
+        return TrialGrammar(
+            self.make("list", rest, corpus, rng) if is_list else _of(*self._template(rest, corpus, rng)), said
+        )
 
     def make(self, kind: str, said: Words, corpus: int, rng: np.random.Generator) -> Grammar:
         """kind: a key of IN_GRAMMAR or OUT_OF_GRAMMAR, or NOISE."""
@@ -94,16 +125,16 @@ class RandomGrammars:
         if kind == "slots":
             return _of(*self._slots(said, corpus, rng))
         phrases = self._unlike(said, 2, 20 + 60 // size, size, corpus, rng)
-        cut, extra = int(rng.integers(1, max(size, 2))), self._phrase(max(size // 2, 1), corpus, rng)
+        cut, extra = int(rng.integers(1, max(size, 2))), self.phrase(max(size // 2, 1), corpus, rng)
         if kind == "list":
             phrases += [" ".join(said), *([self._similar(said, rng)] if rng.random() < 0.3 else [])]
         elif kind == "similar word":
             phrases.append(self._similar(said, rng))
         elif kind == "half a phrase":
-            rest = self._phrase(size, corpus, rng)
+            rest = self.phrase(size, corpus, rng)
             phrases.append(" ".join(said + rest if rng.random() < 0.7 else rest + said))
         elif kind == "pieces of two":
-            phrases += [" ".join(said[:cut] + extra), " ".join(self._phrase(cut, corpus, rng) + said[cut:])]
+            phrases += [" ".join(said[:cut] + extra), " ".join(self.phrase(cut, corpus, rng) + said[cut:])]
         if kind != "list":
             phrases = [phrase for phrase in phrases if phrase != " ".join(said)]
         return Grammar.from_phrases(phrases)
@@ -117,21 +148,22 @@ class RandomGrammars:
         for word in words:
             choices = [word, *(self._unlike((word,), 1, 8, 1, corpus, rng) if rng.random() < 0.3 else ())]
             choices += [self.neighbour(word, rng)] if rng.random() < 0.15 else []
-            parts.append(one_of(*dict.fromkeys(choices)))
-            if rng.random() < 0.2:
-                parts.append(optional(" ".join(self._phrase(int(rng.integers(1, 3)), corpus, rng))))
+            extra = (
+                [optional(" ".join(self.phrase(int(rng.integers(1, 3)), corpus, rng)))] if rng.random() < 0.2 else []
+            )
+            parts.append(Series((one_of(*dict.fromkeys(choices)), *extra)))
         return parts
 
     def _loosely(self, said: Words, rng: np.random.Generator) -> Words:
         """Speakers drop and add weak words, and still mean the grammar's sentence."""
-        if not self._weak or len(said) < 3 or rng.random() < 0.6:
+        if not self._weak or len(said) < 3 or rng.random() < 0.75:
             return said
         at = int(rng.integers(1, len(said)))
         if said[at] in self._weak:
             return said[:at] + said[at + 1 :]
         return (*said[:at], self._weak[rng.integers(len(self._weak))], *said[at:])
 
-    def _phrase(self, size: int, corpus: int, rng: np.random.Generator) -> Words:
+    def phrase(self, size: int, corpus: int, rng: np.random.Generator) -> Words:
         """Words that were said in a row, or else any."""
         if rng.random() < 0.3:
             return tuple(self._vocabulary[at] for at in rng.integers(len(self._vocabulary), size=size))
@@ -148,16 +180,25 @@ class RandomGrammars:
         count = round(least * (most / least) ** rng.random())
         lengths = np.maximum(size + rng.choice((-1, 0, 1), count, p=(0.1, 0.8, 0.1) if size > 1 else (0, 1, 0)), 1)
         taken = {ways for word in said for ways in self._variants[word]}
-        phrases = dict.fromkeys(self._phrase(length, corpus, rng) for length in lengths.tolist())
+        phrases = dict.fromkeys(self.phrase(length, corpus, rng) for length in lengths.tolist())
         return [" ".join(words) for words in phrases if len(words) > 1 or taken.isdisjoint(self._variants[words[0]])]
 
     def _similar(self, said: Words, rng: np.random.Generator) -> str:
         """The phrase with one of its longer words changed for one of the nearest in sound."""
-        at = self._long_word(said, rng)
+        at = self.long_word(said, rng)
         return " ".join([*said[:at], self.neighbour(said[at], rng), *said[at + 1 :]])
 
-    def _long_word(self, said: Words, rng: np.random.Generator) -> int:
+    def long_word(self, said: Words, rng: np.random.Generator) -> int:
         return max(rng.integers(len(said), size=2).tolist(), key=lambda at: len(self._sounds[said[at]]))
+
+    def _relative(self, word: str, rng: np.random.Generator) -> str:
+        """One with a few sounds more or fewer at one end. A small vocabulary has few, so some are made up."""
+        sound = self._sounds[word]
+        shorter = [cut for count in (2, 3) for cut in (sound[count:], sound[:-count]) if len(cut) > 2]
+        found = [other for cut in shorter for other in self._by_sound[cut]] * 3 + self._by_stem[sound]
+        if word.isalpha() and len(word) > 5 and (not found or rng.random() < 0.3):
+            return word[rng.integers(1, 4) :]
+        return found[rng.integers(len(found))] if found else self.neighbour(word, rng)
 
     def neighbour(self, word: str, rng: np.random.Generator) -> str:
         if word not in self._neighbours:
@@ -168,9 +209,12 @@ class RandomGrammars:
         return others[rng.integers(len(others))] if others else word
 
 
-def random_grammars(data: TrainingData) -> RandomGrammars:
-    transcripts = [(utterance.corpus, utterance.words) for utterance in (*data.training, *data.held_out)]
-    return RandomGrammars(transcripts, data.lexicon)
+def random_grammars(data: TrainingData, language: str | None = None) -> RandomGrammars:
+    """language: that of some of the foreign clips."""
+    if language is None:
+        return RandomGrammars([(each.corpus, each.words) for each in (*data.training, *data.held_out)], data.lexicon)
+    spoken = [each for each in (*data.foreign, *data.held_out_foreign) if data.clips[each.clip].language == language]
+    return RandomGrammars([(each.corpus, each.words) for each in spoken], data.lexicon.in_language(language))
 
 
 def draw_kind(shares: dict[str, float], rng: np.random.Generator) -> str:

@@ -1,7 +1,7 @@
-"""Calibrates a changed model again, on far fewer recordings than a new confidence model would need.
+"""Calibrates a model again, on far fewer recordings than a new confidence model would need.
 
-The classifiers are kept, and only their log odds are scaled and shifted. The old model and the new one meet the same
-trials, and Platt scaling is fitted to each. What the two fits share is due to these recordings, and is left out.
+The networks are kept, and only their log odds are scaled and shifted. If the model had its own, its old self meets the
+same trials. What the two fits share is due to these recordings, and is left out.
 """
 
 from collections.abc import Sequence
@@ -15,10 +15,11 @@ from oasis.errors import AudioError, LexiconError
 from oasis.evaluation.forms import words_of
 from oasis.features.streaming import RATE
 from oasis.model import Model
-from oasis.sources.classifiers.networks import Perceptron
-from oasis.training.tuning.calibration import Labelled, examples_of, simulated_trials
+from oasis.sources.classifiers.shared import shared_confidence
+from oasis.training.tuning.confidence import are_enough, best_scaling, rescaled
 from oasis.training.tuning.random_grammars import RandomGrammars
 from oasis.training.tuning.simulated_speech import SimulatedSpeech
+from oasis.training.tuning.trials import simulated_trials
 
 LEAST_CLIPS, _MOST_CLIPS = 40, 200
 _LEAST_WORDS = 4  # different ones, to make grammars of
@@ -26,23 +27,22 @@ _LEAST_WORDS = 4  # different ones, to make grammars of
 
 def recalibrated(model: Model, clips: Sequence[Clip], seed: int) -> Model:
     """The model as it is if that cannot be done: its `uncalibrated_change` then says so."""
-    if model.uncalibrated_change is None or (original := _as_calibrated(model)) is None:
+    own, original = model.calibration.confidence, _as_calibrated(model)
+    if own is not None and (model.uncalibrated_change is None or original is None):
         return model
     speech = _speech_of(clips, model, np.random.default_rng(seed))
     if len(speech) < LEAST_CLIPS or len({word for each in speech for word in each.words}) < _LEAST_WORDS:
         return model
-    grammars, examples = RandomGrammars([(0, each.words) for each in speech], model.lexicon), []
-    for each in original, model:
+    grammars = RandomGrammars([(0, each.words) for each in speech], model.lexicon)
+    confidence, scalings = own or shared_confidence("confidence"), [(1.0, 0.0)]
+    for each in (original, model) if own and original else (model,):
         heard, rng = progress(speech, "Calibrating", len(speech)), np.random.default_rng(seed)
-        trials = simulated_trials(each.first_pass(), heard, grammars, rng)
-        examples.append(examples_of(each, list(trials)))
-    (before, after), calibration = examples, model.calibration
-    if before is None or after is None:
-        return model
-    sentence, word = map(_rescaled, (calibration.sentence, calibration.word), before, after)
-    if sentence is None or word is None:
-        return model
-    return replace(model, calibration=replace(calibration, sentence=sentence, word=word, exponents=None))
+        if not are_enough(trials := list(simulated_trials(each.first_pass(), heard, grammars, rng))):
+            return model
+        scalings.append(best_scaling(confidence, trials))
+    (old_scale, old_shift), (scale, shift) = scalings[-2:]
+    confidence = rescaled(confidence, scale / old_scale, (shift - old_shift) / old_scale)
+    return replace(model, calibration=replace(model.calibration, confidence=confidence, exponents=None))
 
 
 def _as_calibrated(model: Model) -> Model | None:
@@ -63,18 +63,3 @@ def _speech_of(clips: Sequence[Clip], model: Model, rng: np.random.Generator) ->
         except (AudioError, LexiconError):  # such a clip costs only itself
             continue
     return speech
-
-
-def _rescaled(classifier: object, before: Labelled, after: Labelled) -> Perceptron | None:
-    """None if either model's log odds say nothing of being right."""
-    from sklearn.linear_model import LogisticRegression
-
-    if not isinstance(classifier, Perceptron) or any(len(set(each.is_right)) < 2 for each in (before, after)):
-        return None
-    old, new = (LogisticRegression().fit(classifier.logits(rows), *labels) for rows, *labels in (before, after))
-    if min(old.coef_.item(), new.coef_.item()) <= 0:
-        return None
-    scale = np.float32(new.coef_.item() / old.coef_.item())
-    shift = np.float32((new.intercept_.item() - old.intercept_.item()) / old.coef_.item())
-    (*weights, last), (*biases, bias) = classifier.weights, classifier.biases
-    return replace(classifier, weights=(*weights, scale * last), biases=(*biases, scale * bias + shift))

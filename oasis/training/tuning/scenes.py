@@ -8,6 +8,7 @@ from scipy.signal import lfilter
 
 from oasis.features.streaming import RATE
 from oasis.training.data import tones
+from oasis.training.data.channel import suppressed, with_automatic_gain
 from oasis.training.data.recordings import telephone_band
 from oasis.training.data.records import TrainingData
 from oasis.training.data.rooms import convolved, impulse_response
@@ -26,18 +27,32 @@ class Scenes:
         if rng.random() < 0.25:
             speech = self.in_a_room(speech, rng)
         kind, peak = rng.random(), _peak(speech)
-        if kind < 0.42:
-            padded = np.pad(speech, (rng.uniform(0, 1.5, 2) ** 2 * RATE).astype(int))
-            is_voice = kind < 0.18
-            other = self._cut_from(self._voices, rng) if is_voice else self.sound(rng)
-            other = np.resize(np.roll(other, rng.integers(len(other))), len(padded))
-            decibels_under = rng.uniform(7, 30)
-            speech = padded + other * np.float32(peak / _peak(other) * 10 ** (-decibels_under / 20))
+        if kind < 0.2:
+            speech, _ = self.with_a_talker(speech, rng)
+        elif kind < 0.42:
+            padded, sound = np.pad(speech, (rng.uniform(0, 1.5, 2) ** 2 * RATE).astype(int)), self.sound(rng)
+            sound = np.resize(np.roll(sound, rng.integers(len(sound))), len(padded))
+            speech = padded + sound * np.float32(peak / _peak(sound) * 10 ** (-rng.uniform(5, 30) / 20))
         elif kind < 0.47:
             signal, gap = tones.signal(rng), np.zeros(int(rng.uniform(0, 0.6) * RATE), np.float32)
             signal *= np.float32(peak / _peak(signal) * 10 ** (rng.uniform(-12, 6) / 20))
             speech = np.concatenate([gap, signal, gap, speech])
         return telephone_band(speech) if rng.random() < 0.2 else speech
+
+    def with_a_talker(self, speech: np.ndarray, rng: np.random.Generator) -> tuple[np.ndarray, int]:
+        """One who goes on throughout, or only before or after. Also returns the sample at which the speech begins."""
+        before, after = (rng.uniform(0, 2.2, 2) ** 2 * RATE).astype(int)
+        padded, talk = np.pad(speech, (before, after)), np.empty(0, np.float32)
+        while len(talk) < len(padded) + RATE:
+            piece = self._cut_from(self._voices, rng)
+            talk = np.concatenate([talk, piece / np.float32(_peak(piece))])
+        talk = talk[RATE:][: len(padded)] * np.float32(_peak(speech) * 10 ** (-rng.uniform(6, 26) / 20))
+        if rng.random() < 0.2:
+            talk[slice(before, None) if rng.random() < 0.5 else slice(len(talk) - after)] *= np.float32(0.01)
+        scene = padded + talk
+        if rng.random() < 0.35:
+            scene = with_automatic_gain(suppressed(scene, rng) if rng.random() < 0.6 else scene, rng)
+        return scene, before
 
     def from_afar(self, speech: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         """As from the next room: muffled, and so faint that only a syllable or two stand out of the hiss."""

@@ -145,7 +145,7 @@ def test_without_an_end_silence_all_is_one_utterance(recognizer):
 
 
 def test_times_hold_where_the_model_starts_afresh_in_endless_noise(recognizer, monkeypatch):
-    monkeypatch.setattr("oasis.recognizer.live.session._LONGEST_PASSAGE", 3 * RATE)
+    monkeypatch.setattr("oasis.recognizer.live.session._LONGEST_STRETCH", 3 * RATE)
     samples, truth = sounded(*[2.9, "head"] * 5, 1.0)
     noise = np.random.default_rng(1).normal(0, 0.01, len(samples)) * (np.arange(len(samples)) // 1600 % 2)
     results = list(filter(None, recognizer.stream(samples + noise, RATE)))

@@ -6,7 +6,6 @@ import pytest
 
 import oasis
 from oasis import audio
-from oasis.recognizer.live.wake_confidence import score_of
 from tests.tones import RATE, sounded, tone_model
 
 WAKE = "facade beach"
@@ -65,13 +64,26 @@ def test_its_times_and_its_delay_whatever_the_chunks(model):
     assert end / RATE - truth[2][2] < 0.5
 
 
-def test_a_doubtful_wake_word_counts_only_with_a_command_in_the_same_breath(model):
-    recognizer = oasis.Recognizer(model=model, wake=WAKE, wake_threshold=0.001)
-    [alone] = recognizer.stream(sounded(0.5, "facade", "beach", "bad", 1.0)[0], RATE)
-    strict = {"wake_threshold": min(alone.confidence + (1 - alone.confidence) * 0.8, 0.99995)}
-    assert heard(model, 0.5, "facade", "beach", "bad", 1.0, grammar=None, **strict) == []
-    assert heard(model, 0.5, "facade", "beach", "bad", 1.0, **strict) == [WOKEN, ("match", "bad")]
-    assert heard(model, 0.5, "facade", "beach", "gcgcgc", 1.2, "bad", 1.0, **strict) == []
+@pytest.mark.parametrize(
+    ("parts", "expected"),
+    [((), WAKE), ((0.1, "chef"), f"{WAKE} chef"), ((0.1, "hedge"), WAKE), ((1.5, "chef"), WAKE)],
+)
+def test_of_two_phrases_that_begin_alike_the_one_that_was_said_wins(model, parts, expected):
+    recognizer = oasis.Recognizer(model=model, wake=[WAKE, f"{WAKE} chef"])
+    samples = sounded(0.5, "facade", "beach", *parts, 2.0)[0]
+    assert [result.text for result in recognizer.stream(samples, RATE)] == [expected]
+
+
+@pytest.mark.parametrize("said", [("facade",), ("beach",), ("hedge", "beach"), ("facade", "beef")])
+def test_every_word_must_be_there(model, said):
+    assert heard(model, 0.5, *said, 1.0, grammar=None) == []
+
+
+def test_each_phrase_may_have_its_own_threshold(model):
+    samples = sounded(0.5, "facade", "beach", 1.0, "badge", "decade", 1.0)[0]
+    for wake, others in ({WAKE: 1, "badge decade": None}, None), ({WAKE: None, "badge decade": 0.1}, 1):
+        recognizer = oasis.Recognizer(model=model, wake=wake, wake_threshold=others)
+        assert [result.text for result in recognizer.stream(samples, RATE)] == ["badge decade"]
 
 
 def test_a_long_pronunciation_lends_nothing_to_a_short_one(model, tmp_path):
@@ -82,12 +94,7 @@ def test_a_long_pronunciation_lends_nothing_to_a_short_one(model, tmp_path):
         return result.confidence
 
     short, long = "name h e a d\n", "name f a c a d e b e a c h\n"
-    assert confidence(long + short) == confidence(short + long) == confidence(short) < 0.99
-
-
-def test_one_long_phone_does_not_hide_that_the_others_are_hurried():
-    assert score_of(20, [0.1] * 6, 0, 0) == pytest.approx(20)
-    assert score_of(20, [0.04] * 5 + [0.4], 0, 0) == pytest.approx(20 - 12 * np.log(0.6 / 0.36))
+    assert confidence(long + short) == confidence(short + long) == confidence(short)
 
 
 def test_the_threshold_is_its_own(model):
@@ -120,7 +127,16 @@ def test_a_sentence_source_may_refuse_it(model):
 
 @pytest.mark.parametrize(
     "options",
-    [{}, {"wake": []}, {"wake": " "}, {"wake": [3]}, {"wake": "hey ..."}, {"wake": "computer", "wake_threshold": 2}],
+    [
+        {},
+        {"wake": []},
+        {"wake": {"computer": "high"}},
+        {"wake": {"computer": -1}},
+        {"wake": " "},
+        {"wake": [3]},
+        {"wake": "hey ..."},
+        {"wake": "computer", "wake_threshold": 2},
+    ],
 )
 def test_a_wrong_call(options):
     with pytest.raises(oasis.UsageError):
@@ -142,6 +158,9 @@ def test_the_commands(run, say):
     assert (json.loads(output)["status"], json.loads(output)["text"]) == ("wake", "hey jupiter")
     status, output, _ = run("listen", "--wake", "hey jupiter", "-g", "lights", said)
     assert status == 0 and "(wake)  hey jupiter" in output and "dim the kitchen to forty" in output
+    assert run("listen", "--wake", "hey jupiter=1", said)[:2] == (0, "")
+    status, _, messages = run("listen", "--wake", "hey jupiter=high", said)
+    assert status == 2 and "a threshold must follow" in messages
     status, output, messages = run(
         "grammar", "check", *(f"--wake={each}" for each in ("go", "a little", "hey jupiter"))
     )

@@ -127,7 +127,7 @@ def test_either_kind_of_head_mends_a_first_pass_that_has_learned_nothing(trained
 
     model = oasis.Model.load(trained)
     model = replace(model, segmentation=replace(model.segmentation, anti_phone_floor=None))
-    model = replace(model, second_pass=replace(model.second_pass, first_pass=0.0, unsure=(0, 1)))
+    model = replace(model, second_pass=replace(model.second_pass, first_pass=0.0, sure=1.0))
     exponents = {name: 3 * each * (name in kept) for name, each in model.second_pass.fusion.exponents.items()}
     assert right(model.with_exponents(exponents)) >= 0.9 and right(model.first_pass()) < 0.7
 
@@ -161,7 +161,7 @@ def test_one_that_spoils_the_first_pass_loses_weight(shared, tmp_path):
         names = SecondPassNetwork(model.second_pass.whisper.sizes, len(model.units)).state_dict()
         shuffled = {name: weights(name)[::-1] if name == "frames.weight" else weights(name) for name in names}
     deaf = FineTuned.of(model.second_pass.whisper.sizes, shuffled, model.second_pass.whisper.tokenizer_file())
-    spoiling = replace(model.second_pass, whisper=deaf, first_pass=0.1, decoder=0.0, unsure=(0, 1))
+    spoiling = replace(model.second_pass, whisper=deaf, first_pass=0.1, decoder=0.0, sure=1.0)
     assert weighed(model, model.second_pass, data) is model.second_pass
     assert weighed(model, spoiling, data) is not spoiling
 

@@ -15,22 +15,26 @@ def clips(shared):
     return read_corpus(shared / "speech" / "train" / "commands.jsonl")[::130]
 
 
-def test_confidences_come_back_after_a_change_of_scale(shared, clips):
-    """Scaling every score alike changes no reading, but it widens each margin that the confidence rests on."""
+def test_a_change_is_calibrated_and_one_that_changes_no_margin_moves_nothing(clips, sample):
+    model = oasis.Model.load("en").first_pass()
+    changed = model.with_source("again", model.fusion.sources["frames"], 1e-6)
+    mended = recalibrated(changed, clips, seed=0)
+    assert changed.uncalibrated_change and not mended.uncalibrated_change
+    before, after = (oasis.Recognizer("lights", model=each).recognize(sample).confidence for each in (model, mended))
+    assert after == pytest.approx(before, abs=0.01)
+
+
+def test_a_model_with_the_shared_confidence_gets_one_that_suits_it_better(shared, clips):
     model, speech = oasis.Model.load("en").first_pass(), shared / "speech"
-    scaled = model.with_exponents({name: 2.5 * exponent for name, exponent in model.exponents.items()})
-    g2 = model.search.g2
-    scaled = replace(scaled, search=replace(model.search, g2=type(g2)(*(2.5 * each for each in vars(g2).values()))))
-    mended = recalibrated(scaled, clips, seed=0)
-    assert scaled.uncalibrated_change and not mended.uncalibrated_change
-    others = [clip for clip in read_corpus(speech / "dev" / "commands.jsonl") if clip.text][::8]
+    model = replace(model, calibration=replace(model.calibration, confidence=None))
+    others = [clip for clip in read_corpus(speech / "dev" / "commands.jsonl") if clip.text != ""][::8]
 
-    def confidences(each):
+    def surprise(each):
         recognizer = oasis.Recognizer(speech / "tasks" / "commands.xml", model=each, threshold=0)
-        return np.array([recognizer.recognize(clip.audio).confidence for clip in others])
+        results = [(recognizer.recognize(clip.audio), clip.text) for clip in others]
+        return -np.mean([np.log(r.confidence if r.text == text else 1 - r.confidence) for r, text in results])
 
-    expected = confidences(model)
-    assert np.abs(confidences(mended) - expected).mean() < 0.7 * np.abs(confidences(scaled) - expected).mean()
+    assert surprise(recalibrated(model, clips, seed=0)) < surprise(model)
 
 
 def test_tune_has_the_model_without_the_source_as_its_baseline(run, sample, tmp_path, monkeypatch):

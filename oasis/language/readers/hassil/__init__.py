@@ -33,7 +33,7 @@ def read_intents(data: Any, document: Document) -> None:
             document.faults.warn(*place_of(name, document), f"{name} has no data, so it cannot be heard")
         blocks = [_block(block, shared, templates) for block in intents.table(name).tables("data")]
         if blocks := [block for block in blocks if block is not VOID]:
-            document.define(str(name), choice(blocks), getattr(name, "line", 1))
+            document.define(str(name), choice(blocks), getattr(name, "line", 1)).is_intent = True
             document.entries[str(name)] = True
     templates.report()
 

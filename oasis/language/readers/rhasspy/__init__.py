@@ -32,7 +32,7 @@ def read(text: str, document: Document) -> None:
             places = _read_sections(document.text_of(path, 1), other, templates, sentences) | places
     for intent, (place, line) in places.items():
         if sentences[intent]:
-            place.define(intent, choice(sentences[intent]), line)
+            place.define(intent, choice(sentences[intent]), line).is_intent = True
             document.entries[intent] = True
         elif not any(name.startswith(f"{intent}.") for name in document.rules):
             place.warn(line, f"[{intent}] has no sentences")

@@ -1,4 +1,4 @@
-"""The contest of words for one place, against the plain decoder on each word by itself."""
+"""The competitors for one place, against the plain decoder on each word by itself."""
 
 from math import inf
 
@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from oasis.errors import UsageError
-from oasis.model.vocabulary import RivalWords
+from oasis.model.vocabulary import Vocabulary
 from oasis.search import Decoder, Extension, ListedLanguageModel, Product, Search, Table
-from oasis.search.compiled.word_contest import ByStart, Place, Scoring
+from oasis.search.compiled.competitors import ByStart, Place, Scoring
 
 N_UNITS, FRAMES = 4, 14
 
@@ -60,15 +60,16 @@ def test_it_finds_the_best_word_that_is_not_barred(seed):
     scores = dict(sorted(((word, score(word)) for word in words), key=lambda pair: -pair[1]))
     (first, best), (_, second) = list(scores.items())[:2]
     place = Place(ByStart(table, Scoring(np.full(N_UNITS * states, longest), states, bonus)), 0, FRAMES, before, after)
-    assert place.best(RivalWords.of(words)) == pytest.approx(best, abs=1e-3)
-    assert place.best(RivalWords.of(words), barred=RivalWords.of({first: 0.0})) == pytest.approx(second, abs=1e-3)
-    assert place.best(RivalWords.of(words).without([first])) == pytest.approx(second, abs=1e-3)
-    assert place.best(RivalWords.of(words), least=best + 1) == best + 1
+    assert place.best(Vocabulary.of(words)) == pytest.approx(best, abs=1e-3)
+    assert place.best(Vocabulary.of(words), barred=Vocabulary.of({first: 0.0})) == pytest.approx(second, abs=1e-3)
+    assert place.best(Vocabulary.of(words).without([first])) == pytest.approx(second, abs=1e-3)
+    assert place.best(Vocabulary.of(words), least=best + 1) == best + 1
+    assert place.best(Vocabulary.of(words), most=best - 1) == best - 1 or best == -inf
 
 
 def test_damaged_words_are_refused_before_a_kernel_reads_them():
     table = Table(1, 1, np.array([[0, 1]]), np.zeros((1, 2), np.float32), np.zeros(1, np.float32))
     with pytest.raises(UsageError, match="unit 7"):
-        Place(ByStart(table, Scoring(np.ones(2, np.int64), 1, 0.0)), 0, 1, [], []).best(RivalWords.of({(7,): 0.0}))
+        Place(ByStart(table, Scoring(np.ones(2, np.int64), 1, 0.0)), 0, 1, [], []).best(Vocabulary.of({(7,): 0.0}))
     with pytest.raises(UsageError, match="damaged"):
-        RivalWords(np.array([[1, 1]], np.int16), np.zeros(1, np.float32))  # it has no end
+        Vocabulary(np.array([[1, 1]], np.int16), np.zeros(1, np.float32))  # it has no end

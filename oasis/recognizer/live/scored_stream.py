@@ -1,4 +1,4 @@
-"""A passage: a part of a stream that the model hears without starting afresh. Utterances are cut out of its scores."""
+"""A stretch of a stream that the model scores without starting afresh. Utterances are cut out of it."""
 
 from collections import deque
 
@@ -13,12 +13,12 @@ from oasis.recognizer.utterance import Utterance
 from oasis.search import Table
 
 
-class Passage:
+class ScoredStream:
     """Frames and positions count from its start, without the pauses that the gate has cut out."""
 
     def __init__(self, model: Model, gate: Gate, origin: float) -> None:
         """origin: the seconds before the stream's first sample."""
-        self.origin = origin
+        self.origin, self.step = origin, model.front_end.step
         self.clock = Clock(0.0)
         self.n_frames = self.n_samples = 0  # the frames lag behind, by as much as the model looks ahead
         self.first_frame = 0  # those before it are forgotten

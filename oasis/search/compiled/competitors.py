@@ -10,7 +10,7 @@ from oasis.errors import UsageError
 from oasis.search.records import Table
 
 END = -1  # pads a row of units
-LONGEST = 24  # units in a word
+LONGEST = 48  # units in a word, or in a few that compete together
 _BEFORE, _AFTER, _BOUND = range(3)  # the rows of `around`
 
 
@@ -67,14 +67,16 @@ class Place:
         context = np.array(before, np.int16), np.array(after, np.int16)
         _surround(*self._scores, table.highest, *context, self._work, self._around, self._by_column)
 
-    def best(self, words: Words, least: float = -np.inf, barred: Words | None = None) -> float:
-        """The score of the best word that is not barred, or `least` if none reaches it."""
+    def best(self, words: Words, least: float = -np.inf, most: float = np.inf, barred: Words | None = None) -> float:
+        """The score of the best word that is not barred, kept between `least` and `most`. Both bounds save work."""
         if words.highest_unit >= self._n_units:  # the kernel does not check its indexes
-            raise UsageError(f"a rival word has unit {words.highest_unit}, but there are only {self._n_units} units")
-        best, barred_units = np.array([least]), words.units[:0] if barred is None else barred.units
+            raise UsageError(
+                f"a competing word has unit {words.highest_unit}, but there are only {self._n_units} units"
+            )
+        best, barred_units = np.array([least, most]), words.units[:0] if barred is None else barred.units
         tree = words.units, words.shared, words.log_priors, words.head_start, barred_units
         _best(*self._scores, self._around, self._by_column, *tree, self._work, self._alive, best)
-        return float(best[0])
+        return float(best.min())
 
 
 @kernel
@@ -158,7 +160,7 @@ def _best(
     alive: np.ndarray,
     best: np.ndarray,
 ) -> int:
-    """Depth first, with a row of `work` for each state of the prefix. A path that cannot reach `best` is dropped.
+    """Depth first, with a row of `work` for each state of the prefix. A path that cannot reach `best[0]` is dropped.
 
     alive: for each row, the times [first, stop) outside which it has no path, and holds nothing.
     """
@@ -169,7 +171,7 @@ def _best(
         if work[0, t] + max(bonus, 0.0) + around[_BOUND, t] > best[0] - head_start:
             first, stop = min(first, t), t + 1
     alive[0, 0], alive[0, 1] = first, stop
-    while word < len(units):
+    while word < len(units) and best[0] < best[1]:
         known, is_alive, least = shared[word], True, best[0] - head_start
         while is_alive and units[word, known] > END:
             unit = units[word, known]

@@ -1,0 +1,83 @@
+"""The background model: a pause may take in other voices and tones, at less cost the likelier they are background.
+
+Only what the free phone loop hears as speech counts as a voice, or a slammed door would be the speaker.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from oasis.features.streaming import RATE
+from oasis.model import Model
+from oasis.search import Solution, Table
+from oasis.search.topology import in_units
+from oasis.sources.classifiers.networks import Perceptron, log_sigmoid
+
+# The surprise, in nats, from which a frame cannot be background. Levels alone are never as sure of the speaker.
+BY_LEVEL, BY_VOICE = 3.0, 4.5
+LEAST_SPEECH = 0.1  # seconds; less is a click
+
+_BLOCK = RATE // 100  # samples; taking out each block's mean takes out the rumble
+_MEAN, _SMOOTHING = np.full(_BLOCK, 1 / _BLOCK, np.float32), np.full(6, 1 / 6)
+
+
+def units_by_frame(path: Solution, model: Model, n_frames: int) -> np.ndarray:
+    units = np.zeros(n_frames, int)
+    for each in in_units(path, model.topology).segments:
+        units[each.start : each.end] = each.unit
+    return units
+
+
+def speech_frames(free: Solution, model: Model, n_frames: int) -> np.ndarray:
+    """For each frame, whether the free phone loop has a phone there, in a run that is longer than a click."""
+    is_speech = units_by_frame(free, model, n_frames) > 0
+    for first, stop in runs(is_speech):
+        is_speech[first:stop] = (stop - first) * model.front_end.step >= LEAST_SPEECH
+    return is_speech
+
+
+def frame_levels(samples: np.ndarray, step: float, n_frames: int) -> np.ndarray:
+    """In dB, each of the 60 ms around a frame."""
+    blocks = np.concatenate([samples, samples[-1:].repeat(_BLOCK - len(samples) % _BLOCK)]).reshape(-1, _BLOCK)
+    blocks -= (blocks @ _MEAN)[:, None]
+    power = np.convolve(np.square(blocks, out=blocks) @ _MEAN, _SMOOTHING)[len(_SMOOTHING) // 2 :]
+    return 10 * np.log10(at_frames(power, step, n_frames) + 1e-20)
+
+
+def speech_level(levels: np.ndarray, step: float) -> float:
+    """levels: those of the frames with speech. Returns what the loudest of them reach for longer than a click."""
+    return float(np.sort(levels)[-min(round(LEAST_SPEECH / 2 / step) + 1, len(levels))])
+
+
+def background_of(classifier: Perceptron, cues: np.ndarray) -> np.ndarray:
+    """For each frame, the probability that it is not the speaker's."""
+    return np.exp(log_sigmoid(classifier.logits(cues)[:, 0].astype(float)))
+
+
+def with_background(table: Table, free_scores: np.ndarray, background: np.ndarray, limit: float, model: Model) -> Table:
+    """A pause scores what the free phone loop did, less a share of its loss that grows as background gets unlikely."""
+    starts, ends = table.spans.T
+    shares = (np.log(background.clip(1e-9, 1)) / limit) ** 2
+    rows = np.flatnonzero((ends - starts == 1) & (shares[starts] < 1))
+    if not len(rows):
+        return table
+    g1, pauses = table.g1.copy(), np.ix_(rows, silent_columns(model, table.g1.shape[1]))
+    share, free = shares[starts[rows], None], free_scores[starts[rows], None]
+    g1[pauses] = np.maximum(g1[pauses], free - share * np.minimum(free - g1[pauses], 1e4))
+    return replace(table, g1=g1)
+
+
+def silent_columns(model: Model, n_columns: int) -> np.ndarray:
+    if model.topology is None:
+        return np.arange(n_columns) == 0
+    return np.array([model.topology.unit_of(column) == 0 for column in range(n_columns)])
+
+
+def runs(flags: np.ndarray) -> list[list[int]]:
+    """[first, stop) of each run of true flags."""
+    return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2).tolist()
+
+
+def at_frames(by_block: np.ndarray, step: float, n_frames: int) -> np.ndarray:
+    """Values that are 10 ms apart, at the middle of each frame."""
+    return by_block[np.minimum((np.arange(n_frames) + 0.5) * step * RATE / _BLOCK, len(by_block) - 1).astype(int)]

@@ -1,0 +1,122 @@
+"""The features that the confidence model reads.
+
+A margin is a path's score less the free phone loop's over the same frames, and a lead is a word's score less its
+competitor's. Both are in units of the scores' own spread, so that they mean the same for every model. They pass
+through `asinh`, which is linear near zero and logarithmic beyond, so that no outlier dominates.
+"""
+
+from collections.abc import Sequence
+from math import asinh, log, log1p
+
+import numpy as np
+
+from oasis.language.rules import ANYTHING
+from oasis.recognizer.background import units_by_frame
+from oasis.recognizer.confidence.candidates import Candidate
+from oasis.recognizer.confidence.competitors import WIDEST_LEAD, ConfusionNetwork, listed
+from oasis.recognizer.observation import Observation
+from oasis.recognizer.task import Task
+from oasis.search.records import Filler
+from oasis.sources.classifiers.confidence import Evidence
+
+_BRIEF = 0.045  # seconds; a phone that the search squeezed in lasts no longer
+_NEXT_TO = 0.7  # seconds
+_WIDEST_CONTRAST = 40.0  # dB; in more noise than that, a right word fits worse
+
+
+def evidence_for(
+    task: Task, candidates: Sequence[Candidate], observation: Observation, network: ConfusionNetwork
+) -> Evidence:
+    """For the first of the candidates."""
+    best, step, scale = candidates[0], task.model.front_end.step, network.scale
+    units, starts, ends, g1, language, _, penalised = map(np.array, zip(*best.solution.segments, strict=True))
+    free_so_far = np.append(0, np.cumsum(observation.free_scores))
+    margins = (g1 - task.penalty * penalised - free_so_far[ends] + free_so_far[starts]) / scale
+    free_units = units_by_frame(observation.free, task.model, len(observation.levels))
+    own_units = units.repeat(ends - starts)
+    under, seconds = (observation.loudest(task) - observation.levels) / 10, (ends - starts) * step
+
+    def fit(phones: slice | np.ndarray, frames: slice | np.ndarray) -> dict[str, float]:
+        own, count = margins[phones].tolist(), len(margins[phones])
+        return {
+            "margin": asinh(sum(own)),
+            "mean_margin": asinh(sum(own) / count),
+            "worst_margin": asinh(min(own)),
+            "agreement": float((own_units[frames] == free_units[frames]).mean()),
+            "language_score": asinh(language[phones].sum()),
+            "phone_count": log(count),
+            "phone_duration": log(10 * seconds[phones].sum() / count),
+            "brief_share": np.count_nonzero(seconds[phones] < _BRIEF) / count,
+            "background": float(observation.background[frames].mean()),
+        }
+
+    gaps = np.append(np.where(units == 0, margins, 0), 0)  # the last stands for what lies beyond both ends
+    words = []
+    for at, (word, leads) in enumerate(zip(best.words, _leads(task, candidates, network), strict=True)):
+        words.append(
+            fit(slice(word.first, word.stop), slice(word.start, word.end))
+            | leads
+            | {
+                "gap_margin": asinh(min(gaps[word.first - 1], gaps[word.stop])),
+                "level": float(under[word.start : word.end].min().clip(0, 3)),
+                "is_first": at == 0,
+                "is_last": at == len(best.words) - 1,
+                "is_filler": isinstance(word.label, Filler),
+                "is_wildcard": word.label == ANYTHING.text,
+            }
+        )
+
+    is_phone = own_units > 0
+    sentence = fit(units > 0, is_phone) if is_phone.any() else fit(slice(None), slice(None))
+    sentence |= _passed_over(observation, is_phone, under, step) | {
+        "pause_margin": asinh(gaps.sum()),
+        "usual_margin": float(np.median([word["mean_margin"] for word in words])),
+        "word_count": log(len(words)),
+        "scale": log(scale),
+        "contrast": min(observation.contrast(task), _WIDEST_CONTRAST) / 10,
+        "cut_ends": float(is_phone[:2].any()) + float(is_phone[-2:].any()),  # the recording may have lost a phone
+        "is_foreign": bool(task.model.lexicon.language) and not task.model.lexicon.is_english,
+        "has_vocabulary": task.model.calibration.vocabulary is not None and task.grammar is not None,
+    }
+    return Evidence(sentence, words)
+
+
+def _leads(task: Task, candidates: Sequence[Candidate], network: ConfusionNetwork) -> list[dict[str, float]]:
+    """Each word's, over other words of the language, over no word, and over the grammar's other sentences."""
+    best, others = candidates[0], candidates[1:]
+    synonyms = [other.labels_at(best.words) for other in others if best.means(other)]
+    rivals = [
+        ((best.solution.score - other.solution.score) / network.scale, other.labels_at(best.words))
+        for other in others
+        if other.sound != best.sound and not best.means(other)
+    ]
+    found = []
+    for at, word in enumerate(best.words):
+        leads = [WIDEST_LEAD, WIDEST_LEAD]
+        if task.grammar is not None and word.label != ANYTHING.text:
+            labels = dict.fromkeys([word.label, *(labels[at] for labels in synonyms)])
+            own = [units for label in labels for units in task.grammar.pronunciations_of(label)]
+            competitors = task.model.calibration.vocabulary, listed(())
+            leads = network.leads([word], competitors, barred=listed(network.units_of([word]), *own))
+        leads.append(min([WIDEST_LEAD, *(lead for lead, labels in rivals if labels[at] != word.label)]))
+        names = "vocabulary_lead", "deletion_lead", "grammar_lead"
+        found.append({name: asinh(lead / 2) for name, lead in zip(names, leads, strict=True)})
+    return found
+
+
+def _passed_over(observation: Observation, is_phone: np.ndarray, under: np.ndarray, step: float) -> dict[str, float]:
+    """Speech that the sentence leaves out. A soft word next to it is the speaker's, and talk all round is not."""
+    frames, own = np.flatnonzero(observation.is_speech & ~is_phone), np.flatnonzero(is_phone | ~is_phone.any())
+    distances = np.maximum(own[0] - frames, frames - own[-1]) * step
+    near, far = frames[distances < _NEXT_TO], frames[distances >= _NEXT_TO]
+    sides = np.count_nonzero(frames < own[0]), np.count_nonzero(frames > own[-1])
+    own_voice = 1 - observation.background
+    return {
+        "near_seconds": log1p(10 * step * len(near)),
+        "near_own_seconds": log1p(10 * step * own_voice[near].sum()),
+        "near_level": max(float(under[near].min(initial=3)), -1),
+        "far_seconds": log1p(10 * min(step * len(far), 3)),
+        "far_own_seconds": log1p(10 * step * own_voice[far].sum()),
+        "far_level": max(float(under[far].min(initial=3)), -1),
+        "both_sides_seconds": log1p(10 * min(step * min(sides), 2)),
+    }

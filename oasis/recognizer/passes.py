@@ -1,0 +1,119 @@
+"""A pass: one search of the grammar, the sentence sources' say in it, and the probability of what it found."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from oasis.language.speech.fillers import count_fillers
+from oasis.recognizer.confidence.candidates import Candidate
+from oasis.recognizer.confidence.competitors import ConfusionNetwork
+from oasis.recognizer.confidence.evidence import evidence_for
+from oasis.recognizer.confidence.posteriors import Posteriors
+from oasis.recognizer.confidence.transcript import with_transcripts
+from oasis.recognizer.observation import Observation, cut
+from oasis.recognizer.rescoring import Rescoring
+from oasis.recognizer.task import Task
+from oasis.search import Search, Solution
+from oasis.search.aggregation import weights_of
+from oasis.search.decoder import Decoding
+from oasis.search.topology import in_units
+from oasis.sources.classifiers.confidence import ConfidenceModel, Evidence
+from oasis.sources.sentences import SentenceFusion
+
+_MOST_HOMOPHONES = 16
+
+
+class Outcome(NamedTuple):
+    """All that the confidence model is given."""
+
+    candidates: list[Candidate]  # best first
+    evidence: Evidence
+    scale: float  # of the scores
+
+
+@dataclass
+class Pass:
+    task: Task
+    observation: Observation
+    solutions: list[Solution]  # best first, in the units or states that were scored
+    decoding: Decoding
+    confidence_model: ConfidenceModel
+    rescoring: Rescoring | None = None
+    _outcome: Outcome | None = field(default=None, init=False)
+
+    @classmethod
+    def of(
+        cls,
+        task: Task,
+        observation: Observation,
+        confidence_model: ConfidenceModel,
+        search: Search,
+        wanted: int,
+        begun: Decoding | None = None,
+    ) -> "Pass":
+        """begun: a search that has had the table already."""
+        table, decoding = observation.table, begun or task.decoder.begin(search, wanted)
+        if begun is None:
+            decoding.step(table)
+        solutions = decoding.end()
+        if not solutions and task.retries and observation.is_whole:
+            search = task.search_without_beam
+            solutions = task.decoder.decode(table, search, wanted)
+        while len(solutions) == wanted < _MOST_HOMOPHONES and _sound_the_same(task, solutions) and observation.is_whole:
+            solutions = task.decoder.decode(table, search, wanted := 2 * wanted)
+        if task.fillers and task.bare_decoder and solutions:
+            best = in_units(solutions[0], task.model.topology)
+            if observation.is_whole and count_fillers(best) and task.fillers.sounds_like_a_sentence(best):
+                solutions += task.bare_decoder.decode(table, search)
+            solutions = task.fillers.with_own_words(solutions)
+        return cls(task, observation, solutions, decoding, confidence_model)
+
+    @property
+    def best(self) -> Sequence[str]:
+        return self.solutions[0].labels if self.solutions else ()
+
+    def rescored(self, fusion: SentenceFusion, samples: np.ndarray) -> "Pass | None":
+        """None if no source could score the sentences."""
+        if not any(solution.labels for solution in self.solutions):
+            return None
+        task, (first, stop) = self.task, self.observation.window(self.task)
+        origin = first * task.model.front_end.step
+        rescoring = Rescoring.of(task, fusion, self.solutions, cut(samples, first, stop, task), origin)
+        if not rescoring.by_source:
+            return None
+        model = rescoring.judge[1].confidence_model if rescoring.judge else self.confidence_model
+        return replace(self, solutions=rescoring.solutions, confidence_model=model, rescoring=rescoring)
+
+    def outcome(self) -> Outcome | None:
+        """There is none if the best solution has no words."""
+        if self._outcome is None and self.best:
+            task, rescoring = self.task, self.rescoring
+            candidates = [Candidate.of(task, solution) for solution in self.solutions if solution.labels]
+            network = ConfusionNetwork(task, candidates[0].solution, self.observation.table)
+            evidence = evidence_for(task, candidates, self.observation, network)
+            if rescoring and (judged := rescoring.transcripts()):
+                evidence = with_transcripts(evidence, task.model, candidates[0], *judged, network)
+            self._outcome = Outcome(candidates, evidence, network.scale)
+        return self._outcome
+
+    def posteriors(self, log_odds: np.ndarray | None = None) -> Posteriors | None:
+        """log_odds: of the competitors, if not those that its confidence model gives."""
+        if (outcome := self.outcome()) is None:
+            return None
+        model, exponent = self.confidence_model, weights_of(self.task.search.g2).language_exponent
+        log_odds = model.log_odds(outcome.evidence) if log_odds is None else log_odds
+        return Posteriors(outcome.candidates, log_odds, model.sharpness, outcome.scale, exponent)
+
+    def confidence(self) -> float:
+        posteriors = self.posteriors()
+        return posteriors.of_match() if posteriors else 0.0
+
+
+def _sound_the_same(task: Task, solutions: Sequence[Solution]) -> bool:
+    """Then the sentence that competes with them all is not among them."""
+    sounds = {
+        tuple(each.unit for each in in_units(one, task.model.topology).segments if each.unit) for one in solutions
+    }
+    return len(sounds) == 1 < len(solutions)

@@ -1,0 +1,49 @@
+"""Fitted parts that suit any model. `models/shared/README.md` says what they are, and how they are made."""
+
+import functools
+import io
+from typing import Literal
+
+import numpy as np
+
+from oasis._support.files import bundled
+from oasis.sources.classifiers.confidence import ConfidenceModel
+from oasis.sources.classifiers.networks import Perceptron
+
+Arrays = dict[str, np.ndarray]
+
+
+@functools.cache
+def shared_confidence(name: Literal["confidence", "whisper", "wake"]) -> ConfidenceModel:
+    arrays = _read(name)
+    of_sentence, of_word = (tuple(arrays[f"{each}_features"].tolist()) for each in ("sentence", "word"))
+    networks = _network(arrays, "sentence"), _network(arrays, "word")
+    return ConfidenceModel(of_sentence, of_word, *networks, float(arrays["sharpness"]))
+
+
+@functools.cache
+def shared_background() -> Perceptron:
+    return _network(_read("background"), "frame")
+
+
+def packed(part: ConfidenceModel | Perceptron) -> bytes:
+    """The file of a shared part."""
+    networks, arrays = {"frame": part}, Arrays()
+    if isinstance(part, ConfidenceModel):
+        networks = {"sentence": part.sentence, "word": part.word}
+        arrays = {name: np.array(getattr(part, name)) for name in ("sentence_features", "word_features", "sharpness")}
+    for name, network in networks.items():
+        for kind, layers in vars(network).items():
+            arrays |= {f"{name}_{kind}_{at}": layer for at, layer in enumerate(layers)}
+    np.savez(content := io.BytesIO(), **arrays)  # type: ignore[arg-type]
+    return content.getvalue()
+
+
+def _read(name: str) -> Arrays:
+    with np.load(bundled("models") / "shared" / f"{name}.npz") as arrays:
+        return dict(arrays)
+
+
+def _network(arrays: Arrays, name: str) -> Perceptron:
+    kinds = f"{name}_weights", f"{name}_biases"
+    return Perceptron(*(tuple(arrays[key] for key in sorted(arrays) if key.startswith(kind)) for kind in kinds))
