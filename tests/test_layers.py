@@ -13,6 +13,7 @@ import networkx as nx
 import pytest
 
 import oasis
+from oasis._support.files import bundled
 from tests.tones import WORDS
 
 PACKAGE = Path(oasis.__file__).parent
@@ -116,6 +117,7 @@ def core(command, tmp_path_factory):
     """Runs `oasis` from a copy of the package that has no `papers`."""
     folder = tmp_path_factory.mktemp("core")
     shutil.copytree(PACKAGE, folder / "oasis", ignore=shutil.ignore_patterns("papers"))
+    shutil.copytree(bundled("models") / "shared", folder / "models" / "shared")
     return lambda *arguments: command(*arguments, cwd=folder, env={**os.environ, "PYTHONPATH": str(folder)})
 
 

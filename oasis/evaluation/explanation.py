@@ -53,7 +53,7 @@ def explain(recognizer: Recognizer, samples: np.ndarray) -> Explanation:
     utterance = Utterance.of(task, scored)
     solutions = utterance.solutions  # here a sentence source's fault is raised, since there is no other utterance
     last = utterance.passes[-1] if utterance.passes else None
-    sounds = [[each.unit for each in in_units(one, task.model.topology).segments if each.unit] for one in solutions]
+    sounds = list(map(task.phones_of, solutions))
     rivals = [other for other, sound in zip(solutions, sounds, strict=True) if sound != sounds[0]]
     rescoring = last.rescoring if last else None
     # Only a sentence source can tell a homophone from the best.

@@ -28,9 +28,9 @@ def units_by_frame(path: Solution, model: Model, n_frames: int) -> np.ndarray:
     return units
 
 
-def speech_frames(free: Solution, model: Model, n_frames: int) -> np.ndarray:
+def speech_frames(free: Solution, model: Model, is_tone: np.ndarray) -> np.ndarray:
     """For each frame, whether the free phone loop has a phone there, in a run that is longer than a click."""
-    is_speech = units_by_frame(free, model, n_frames) > 0
+    is_speech = (units_by_frame(free, model, len(is_tone)) > 0) & ~is_tone
     for first, stop in runs(is_speech):
         is_speech[first:stop] = (stop - first) * model.front_end.step >= LEAST_SPEECH
     return is_speech

@@ -50,12 +50,14 @@ class Observation:
     def of(cls, task: Task, table: Table, free: Solution, samples: np.ndarray) -> "Observation":
         """The first pass's."""
         model, step, n_frames = task.model, task.model.front_end.step, max(table.end, _end_of(free))
-        levels, is_speech = frame_levels(samples, step, n_frames), speech_frames(free, model, n_frames)
+        has_background = n_frames == table.end and not task.hears_everything
+        is_tone = (
+            tone_frames(samples, step, n_frames) if has_background and model.toneless else np.zeros(n_frames, bool)
+        )
+        levels, is_speech = frame_levels(samples, step, n_frames), speech_frames(free, model, is_tone)
         heard = cls(table, table, free, _by_frame(task, free, n_frames), levels, is_speech, np.zeros(n_frames))
-        if task.hears_everything or not heard.is_whole:
+        if not has_background:
             return heard
-        is_tone = tone_frames(samples, step, n_frames) if model.toneless else np.zeros(n_frames, bool)
-        heard = replace(heard, is_speech=is_speech & ~is_tone)
         voices = background_of(shared_background(), heard.level_cues(task)) if heard.is_speech.any() else 0.0
         return replace(heard, background=np.maximum(voices, is_tone))._masked(task)
 

@@ -113,7 +113,4 @@ class Pass:
 
 def _sound_the_same(task: Task, solutions: Sequence[Solution]) -> bool:
     """Then the sentence that competes with them all is not among them."""
-    sounds = {
-        tuple(each.unit for each in in_units(one, task.model.topology).segments if each.unit) for one in solutions
-    }
-    return len(sounds) == 1 < len(solutions)
+    return len(set(map(task.phones_of, solutions))) == 1 < len(solutions)

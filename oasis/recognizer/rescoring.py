@@ -29,6 +29,7 @@ class Rescoring:
     samples: np.ndarray
     readings: Mapping[Labels, Reading]
     judge: tuple[str, Judge] | None
+    spelled: Mapping[Labels, Reading]  # as the judge would write each
 
     @classmethod
     def of(
@@ -44,18 +45,22 @@ class Rescoring:
         solutions = [solution for solution in solutions if solution.labels]
         readings = {each.labels: _reading(task, each, origin, len(samples) / RATE) for each in solutions}
         totals, by_source, judge = np.array([solution.score for solution in solutions]), {}, None
+        spelled = readings
         for name, source in fusion.sources.items():
             if isinstance(source, Judge):
                 if not source.can_score(samples, list(readings.values())):
                     continue
                 judge = name, source
             scores = checked_scores(name, source, samples, list(readings.values()))
+            if isinstance(source, Judge):  # it judges the sound, so the likeliest spelling speaks for its homophones
+                scores = scores[spellings := _best_spellings(task, solutions, scores)]
+                spelled = {each.labels: readings[solutions[at].labels] for each, at in zip(solutions, spellings, strict=True)}
             totals += fusion.exponents[name] * scores
             by_source[name] = dict(zip(readings, scores.tolist(), strict=True))
         order = [at for at in np.argsort(-totals, kind="stable") if totals[at] > -np.inf]
         rescored = [Solution(float(totals[at]), solutions[at].segments) for at in order]
         first_pass = {each.labels: each.score for each in solutions}
-        return cls(rescored, first_pass, by_source, fusion.exponents, samples, readings, judge)
+        return cls(rescored, first_pass, by_source, fusion.exponents, samples, readings, judge, spelled)
 
     def transcripts(self) -> tuple[Sequence[str], Transcripts] | None:
         """What the best solution says at each place, and the judge's transcripts, if there is one."""
@@ -64,7 +69,15 @@ class Rescoring:
         (name, judge), reading = self.judge, self.readings[self.solutions[0].labels]
         written = [word.word for word in sorted([*reading.words, *reading.fillers], key=lambda word: word.start)]
         with guarded(name):
-            return reading.spoken or written, judge.transcripts(self.samples, reading)
+            return reading.spoken or written, judge.transcripts(self.samples, self.spelled[self.solutions[0].labels])
+
+
+def _best_spellings(task: Task, solutions: Sequence[Solution], scores: np.ndarray) -> list[int]:
+    """For each solution, the one with the best score among those that sound the same."""
+    sounds, best = [task.phones_of(each) for each in solutions], dict[tuple[int, ...], int]()
+    for at in np.argsort(-scores, kind="stable").tolist():
+        best.setdefault(sounds[at], at)
+    return [best[sound] for sound in sounds]
 
 
 def _reading(task: Task, solution: Solution, origin: float, seconds: float) -> Reading:

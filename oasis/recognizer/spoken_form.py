@@ -19,11 +19,11 @@ _MOST_DISTANCE = 0.5  # the share of its phones by which a user's pronunciation 
 
 
 def spoken_form(task: Task, solution: Solution) -> tuple[str, ...] | None:
-    """For each word and filler of a solution in the model's units. A hesitation is empty, as in transcripts."""
+    """For each word and filler of a solution in the model's units."""
     lexicon, said = task.model.lexicon, []
     for word in words_in(solution, fillers=True):
-        if isinstance(word.label, Filler) and word.label.casefold() in HESITATIONS:
-            said.append("")
+        if isinstance(word.label, Filler) and word.label.casefold() in HESITATIONS:  # it may be drawn out
+            said.append(str(word.label))
             continue
         if word.label == ANYTHING.text or task.grammar is None:
             return None

@@ -11,7 +11,8 @@ from oasis.language.phone_loop import PhoneLoop
 from oasis.language.speech.fillers import WithFillers, usual_fillers
 from oasis.language.speech.spoken import SpokenGrammar
 from oasis.model import Model
-from oasis.search import Beam, Decoder, Product, Search
+from oasis.search import Beam, Decoder, Product, Search, Solution
+from oasis.search.topology import in_units
 
 _FREE_BEAM = 40.0
 _BEST_ALONE = 0.001  # without an HMM's states the free loop has only one, so only its best hypothesis matters
@@ -73,6 +74,9 @@ class Task:
 
     def interpret(self, labels: Sequence[str]) -> Meaning:
         return Meaning(" ".join(labels)) if self.grammar is None else self.grammar.interpret(labels)
+
+    def phones_of(self, solution: Solution) -> tuple[int, ...]:
+        return tuple(each.unit for each in in_units(solution, self.model.topology).segments if each.unit)
 
     @property
     def search(self) -> Search:

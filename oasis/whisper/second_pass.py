@@ -10,12 +10,13 @@ import numpy as np
 from oasis._support.checks import check_ranges
 from oasis.errors import UsageError
 from oasis.features.streaming import RATE
+from oasis.language.speech.fillers import HESITATIONS
 from oasis.search import Table
 from oasis.sources import Fusion, Reading
 from oasis.sources.classifiers.confidence import ConfidenceModel
 from oasis.sources.classifiers.networks import Perceptron
 from oasis.sources.classifiers.shared import shared_confidence
-from oasis.sources.sentences import DECODER, Transcripts
+from oasis.sources.sentences import DECODER, ScoredText, Transcripts
 from oasis.whisper.checkpoints import STEP, FineTuned
 from oasis.whisper.listening import Listening, listening_to
 from oasis.whisper.log_mel import ENDING
@@ -125,20 +126,28 @@ class Decoder:
         return confidence >= _HOPELESS
 
     def can_score(self, samples: np.ndarray, readings: Sequence[Reading]) -> bool:
-        return all(each.spoken and self.second_pass.network().fits(_text(each)) for each in readings)
+        return all(each.spoken and self.second_pass.network().fits(" ".join(each.spoken)) for each in readings)
 
     def score_sentences(self, samples: np.ndarray, readings: Sequence[Reading]) -> list[float]:
         (listening := self._listening(samples)).clear()
-        return [score.total for score in listening.scores(list(map(_text, readings)))]
+        listening.scores([text for each in readings for text in _texts(each)])  # all at once, which is quicker
+        return [_best(listening, each).total for each in readings]
 
     def transcripts(self, samples: np.ndarray, reading: Reading) -> Transcripts:
         listening = self._listening(samples)
-        (written,), free = listening.scores([_text(reading)]), listening.own_reading()
-        return Transcripts(written, free, listening.no_speech, self.knowledge)
+        return Transcripts(_best(listening, reading), listening.own_reading(), listening.no_speech, self.knowledge)
 
     def _listening(self, samples: np.ndarray) -> Listening:
         return listening_to(self.second_pass.network(), samples, self.language)
 
 
-def _text(reading: Reading) -> str:
-    return as_spoken(" ".join(reading.spoken or ()))
+def _texts(reading: Reading) -> list[str]:
+    """With its hesitations and without, since transcripts often leave them out."""
+    words = reading.spoken or ()
+    return [
+        as_spoken(" ".join(each)) for each in (words, [word for word in words if word.casefold() not in HESITATIONS])
+    ]
+
+
+def _best(listening: Listening, reading: Reading) -> ScoredText:
+    return max(listening.scores(_texts(reading)), key=lambda text: text.total)

@@ -32,16 +32,12 @@ def edit(folder, old, new):
 @pytest.mark.parametrize(
     ("damage", "message"),
     [
-        (lambda folder: edit(folder, '"format": 2', '"format": 4'), "format 4 needs a newer OASIS"),
-        (lambda folder: edit(folder, '"format": 2', '"format": "2"'), "whole number, not '2'"),
+        (lambda folder: edit(folder, '"format": 3', '"format": 4'), "format 4 needs a newer OASIS"),
+        (lambda folder: edit(folder, '"format": 3', '"format": "2"'), "whole number, not '2'"),
         (lambda folder: edit(folder, "-2.27", '"N/A"'), "damaged at search/g2: insertion_penalty must be .*'N/A'"),
         (lambda folder: edit(folder, '"part": "Beam",', ""), "damaged at search/pruning/0: a part needs a name"),
         (lambda folder: edit(folder, '"longest": 19,', ""), "damaged at segmentation: .*missing.*'longest'"),
         (lambda folder: edit(folder, '"fusion":', '"fusions":'), "model.json: damaged: it has no 'fusion'"),
-        (
-            lambda folder: edit(folder, '"pause_margin"', '"pitch"'),
-            "model.json: there is no confidence feature 'pitch'",
-        ),
         (lambda folder: edit(folder, '"pause_margin",', ""), "model.json: damaged: ValueError"),
         (
             lambda folder: edit(

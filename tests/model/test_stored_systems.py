@@ -36,7 +36,9 @@ def results_of(model, speech, **options):
 def assert_as_recorded(name, model, speech):
     recorded = json.loads((STORED / "results.json").read_text())[name]
     for case, result in results_of(model, speech, fillers=[]).items():
-        assert (result["text"], result["times"]) == (recorded[case]["text"], recorded[case]["times"]), case
+        assert (result["text"], result["times"][:-1]) == (recorded[case]["text"], recorded[case]["times"][:-1]), case
+        # The background may take the noise that the last word ran into.
+        np.testing.assert_allclose(result["times"][-1:], recorded[case]["times"][-1:], atol=0.12, err_msg=case)
 
 
 @pytest.mark.parametrize("name", MODELS)

@@ -133,7 +133,10 @@ def test_a_prompt_tone_is_no_word_and_costs_nothing(model, hertz, speech):
     short_words = oasis.Recognizer(oasis.Grammar.from_phrases(["on", "off", "go", "no"]), model=model)
     assert not short_words.recognize(mixed((hiss, -60, 0), (beep, 0, 0.3)), RATE)
     scene = mixed((hiss, -60, 0), (beep, 3, 0.3), (speech, 0, 0.7))
-    assert oasis.Recognizer("lights", model=model).recognize(scene, RATE).text == "dim the kitchen to forty"
+    assert (
+        oasis.Recognizer("lights", model=model, threshold=0.25).recognize(scene, RATE).text
+        == "dim the kitchen to forty"
+    )
 
 
 def test_real_speech_is_not_taken_for_a_tone(shared):

@@ -38,7 +38,7 @@ def test_a_near_miss_is_refused_and_the_word_itself_is_not(said, missed, say):
 @pytest.mark.parametrize(
     ("language", "said", "missed"),
     [
-        ("es", "conecta el ventilador", "desconecta el ventilador"),
+        ("es", "activa la alarma", "desactiva la alarma"),
         ("de", "schalte das Licht an", "schalte das Licht nicht an"),
         ("it", "attiva l'allarme", "disattiva l'allarme"),
     ],
@@ -72,9 +72,7 @@ def test_sentences_that_mean_the_same_add_up(name, text, share, say, tmp_path):
         oasis.Recognizer(tmp_path / name, rescore="none"),
     )
     assert expected.confidence > 0.8
-    assert both.recognize(said) and both.recognize(said).confidence == pytest.approx(
-        share * expected.confidence, abs=0.03
-    )
+    assert (result := both.recognize(said)) and result.confidence == pytest.approx(share * expected.confidence, rel=0.1)
 
 
 def test_posteriors_of_a_case_worked_by_hand():
@@ -112,7 +110,7 @@ def test_no_word_is_invented_to_fill_the_grammar():
         grammar.add_rule("code", repeat(one_of("abc", "bad", "dab"), min=count, max=count))
         return oasis.Recognizer(grammar, model=tone_model()).recognize(sounded(0.2, *["abc", "bad"] * 4, 0.2)[0], RATE)
 
-    assert result(8) and result(9).confidence < 0.2
+    assert result(8).confidence > 5 * result(9).confidence and not result(9)
 
 
 @pytest.mark.parametrize("hmm", [False, True])

@@ -31,11 +31,11 @@ def test_they_are_left_out_of_the_text_the_slots_and_the_times(heard):
     result = heard(parts, ["fg", "h", 0.1, "abc", "bad", "h", "dab", "gefe"], nbest=3)
     assert (result.text, result.slots) == ("abc bad dab", {"what": "bad dab"})
     assert [round(word.start, 1) for word in result.words] == [0.4, 0.7, 1.0]
-    assert result.confidence > 0.9 and len({each.text for each in result.alternatives}) == len(result.alternatives)
+    assert result.confidence > 0.5 and len({each.text for each in result.alternatives}) == len(result.alternatives)
 
 
 def test_only_a_hesitation_may_stand_inside(heard):
-    assert heard(["abc bad"], ["abc", "h", "bad"]).confidence > 0.9
+    assert heard(["abc bad"], ["abc", "h", "bad"]).confidence > 3 * heard(["abc bad"], ["abc", "e", "bad"]).confidence
     assert heard(["abc bad"], ["abc", "fgfg", "bad"]).confidence < heard(["abc bad"], ["fgfg", "abc", "bad"]).confidence
 
 

@@ -50,7 +50,7 @@ def test_a_step_added_to_the_path_reaches_every_caller(monkeypatch, tone_clips):
             recognizer.recognize(samples, RATE).text == "cab",
             [result.text for result in recognizer.stream(samples, RATE)] == ["cab"],
             explain(recognizer, samples).result.text == "cab",
-            any(trial.right == 0 for trial in list(trials)[:1]),
+            any(trial.evidence.sentence["contrast"] > 1 for trial in trials),
             tune(model, tone_clips, grammar, tries=10).error_before == 0,
         ]
 

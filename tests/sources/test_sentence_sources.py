@@ -54,7 +54,7 @@ def test_its_score_times_its_exponent_joins_the_searchs():
 
 @pytest.mark.parametrize("level", [0.0, -1000.0, 50.0])
 def test_the_same_score_for_all_changes_nothing(level):
-    assert recognizer(Prefers("", 0, level), nbest=3).recognize(CAB, RATE) == recognizer(nbest=3).recognize(CAB, RATE)
+    assert recognizer(Prefers("", 0, level), nbest=8).recognize(CAB, RATE) == recognizer(nbest=8).recognize(CAB, RATE)
 
 
 def test_it_gets_the_speech_and_the_readings_with_their_slots_and_times():

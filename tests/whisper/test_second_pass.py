@@ -66,7 +66,7 @@ def test_either_kind_of_head_hears_the_sample_alone(always, speech, kept):
 def test_its_table_is_the_weighted_sum_of_both_passes_and_beyond_its_window_only_pauses_stay(model, speech):
     second_pass, spans = model.second_pass, np.array([[0, 1], [2, 6], [12, 17], [30, 31], [200, 204]])
     g1 = np.random.default_rng(0).normal(size=(5, len(model.units))).astype(np.float32)
-    found = second_pass.rescored(Table(204, 24, spans, g1, np.zeros(5)), 10 * 320, speech[:RATE], "en").g1
+    found = second_pass.rescored(Table(204, 24, spans, g1, np.zeros(5)), 10, speech[:RATE], "en").g1
     frames = Listening(second_pass.network(), speech[:RATE], "en").frames[:50]
     heads = sum(
         second_pass.exponents[name] * source.score(frames, spans[2:4] - 10)

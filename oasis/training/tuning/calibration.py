@@ -17,8 +17,8 @@ from oasis.training.tuning.wake_trials import WAKE_FEATURES, WEIGHTS, wake_trial
 _log = logging.getLogger(__name__)
 _PHRASES, _WAKE_PHRASES = 3400, 1500
 _LEAST_TRIALS = 1000  # with fewer, the shared confidence model is the better
-# A random grammar misses by more than a real one does, so what it lacks weighs more. Soft words are few, and matter.
-_OUTSIDE_WEIGHT, _SOFT_WORD_WEIGHT = 1.5, 4.0
+# A random grammar misses by more than a real one does, so what it lacks weighs more.
+_OUTSIDE_WEIGHT, _WEIGHTS = 1.5, {SOFT_WORD: 4.0, "filler": 4.0}  # these kinds are few, and matter
 _COMMON = 30  # a word that so many texts hold is a full competitor
 _LONGEST_WORD = 11  # units
 
@@ -63,7 +63,7 @@ def fitted(trials: Sequence[Trial], seed: int, left_out: Collection[str] = ()) -
         return None
     sentence, (word, *_) = trials[0].evidence
     of_sentence, of_word = ([name for name in names if name not in left_out] for names in (sentence, word))
-    weights = [_SOFT_WORD_WEIGHT if t.kind == SOFT_WORD else _OUTSIDE_WEIGHT if t.right is None else 1 for t in trials]
+    weights = [_WEIGHTS.get(each.kind, _OUTSIDE_WEIGHT if each.right is None else 1) for each in trials]
     return fit_confidence(trials, of_sentence, of_word, seed, weights)
 
 
