@@ -55,13 +55,18 @@ def background_of(classifier: Perceptron, cues: np.ndarray) -> np.ndarray:
 
 
 def with_background(table: Table, free_scores: np.ndarray, background: np.ndarray, limit: float, model: Model) -> Table:
-    """A pause scores what the free phone loop did, less a share of its loss that grows as background gets unlikely."""
+    """A pause scores what the free phone loop did, less a share of its loss that grows as background gets unlikely.
+
+    Where background is certain, there is nothing but a pause.
+    """
     starts, ends = table.spans.T
     shares = (np.log(background.clip(1e-9, 1)) / limit) ** 2
     rows = np.flatnonzero((ends - starts == 1) & (shares[starts] < 1))
     if not len(rows):
         return table
-    g1, pauses = table.g1.copy(), np.ix_(rows, silent_columns(model, table.g1.shape[1]))
+    g1, is_pause = table.g1.copy(), silent_columns(model, table.g1.shape[1])
+    certain, pauses = np.append(0, np.cumsum(background == 1)), np.ix_(rows, is_pause)
+    g1[np.ix_(certain[ends] > certain[starts], ~is_pause)] = -np.inf
     share, free = shares[starts[rows], None], free_scores[starts[rows], None]
     g1[pauses] = np.maximum(g1[pauses], free - share * np.minimum(free - g1[pauses], 1e4))
     return replace(table, g1=g1)

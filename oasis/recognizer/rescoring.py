@@ -54,7 +54,9 @@ class Rescoring:
             scores = checked_scores(name, source, samples, list(readings.values()))
             if isinstance(source, Judge):  # it judges the sound, so the likeliest spelling speaks for its homophones
                 scores = scores[spellings := _best_spellings(task, solutions, scores)]
-                spelled = {each.labels: readings[solutions[at].labels] for each, at in zip(solutions, spellings, strict=True)}
+                spelled = {
+                    each.labels: readings[solutions[at].labels] for each, at in zip(solutions, spellings, strict=True)
+                }
             totals += fusion.exponents[name] * scores
             by_source[name] = dict(zip(readings, scores.tolist(), strict=True))
         order = [at for at in np.argsort(-totals, kind="stable") if totals[at] > -np.inf]

@@ -20,6 +20,8 @@ Weights = Callable[[str], np.ndarray]  # float32, by their names in the `transfo
 LONGEST = 30 * RATE
 STEP = 2 * HOP  # samples for each of the encoder's rows
 _BEFORE, _AFTER, _SHORTEST = RATE // 5, 3 * RATE // 2, 5 * RATE
+LEAD_IN, _A_WORD = 2 * RATE // 5, RATE
+_ONSET, _LOUD = RATE * 3 // 20, 0.3  # samples, and their share of the peak
 _TOKENIZER = "tokenizer"
 
 
@@ -103,8 +105,14 @@ class FineTuned:
     def damaged(self, cause: object) -> ModelError:
         return files.damaged("the model's second pass", cause)
 
+    def lead_in(self, samples: np.ndarray) -> int:
+        """The frames of silence to put first. It has learned that a voice which is there at once is background,
+        unless all there is is one word."""
+        is_abrupt = np.abs(samples[:_ONSET]).max(initial=0) > np.abs(samples).max(initial=0) * _LOUD
+        return LEAD_IN // STEP if is_abrupt and len(samples) > _A_WORD else 0
+
     def mel(self, samples: np.ndarray) -> np.ndarray:
-        window = np.pad(samples, (0, max(-len(samples) % STEP, 2 * STEP - len(samples))))
+        window = np.pad(samples, (self.lead_in(samples) * STEP, max(-len(samples) % STEP, 2 * STEP - len(samples))))
         return with_ending(log_mel(_at_peak(window), self.sizes.num_mel_bins))
 
 

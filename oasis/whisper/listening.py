@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from oasis.sources.sentences import ScoredText
-from oasis.whisper.checkpoints import Published
+from oasis.whisper.checkpoints import FineTuned, Published
 from oasis.whisper.network import Decoding, Network
 from oasis.whisper.spelling import letters_of
 from oasis.whisper.tokens import Tokens, spelled
@@ -32,6 +32,7 @@ class Listening:
         """language: a code that Whisper has, or None to let it choose."""
         self._network, self._tokenizer, self._language = network, network.tokenizer, language
         self._decoding = Decoding(network, network.checkpoint.mel(samples))
+        self._lead_in = network.checkpoint.lead_in(samples) if isinstance(network.checkpoint, FineTuned) else 0
         self._end, self._punctuates = network.special("endoftext"), isinstance(network.checkpoint, Published)
         self._stops, self._pauses = (self._marks(marks if self._punctuates else ()) for marks in (_STOPS, _PAUSES))
         self.clear()
@@ -47,7 +48,7 @@ class Listening:
     @property
     def frames(self) -> np.ndarray:
         """A second pass's, one for each 20 ms, and a few more."""
-        return self._decoding.frames
+        return self._decoding.frames[self._lead_in :]
 
     def scores(self, texts: Sequence[str]) -> list[ScoredText]:
         new = {text: spelled(self._tokenizer, text) for text in set(texts) - self._scores.keys()}

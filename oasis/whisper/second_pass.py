@@ -17,7 +17,7 @@ from oasis.sources.classifiers.confidence import ConfidenceModel
 from oasis.sources.classifiers.networks import Perceptron
 from oasis.sources.classifiers.shared import shared_confidence
 from oasis.sources.sentences import DECODER, ScoredText, Transcripts
-from oasis.whisper.checkpoints import STEP, FineTuned
+from oasis.whisper.checkpoints import LEAD_IN, STEP, FineTuned
 from oasis.whisper.listening import Listening, listening_to
 from oasis.whisper.log_mel import ENDING
 from oasis.whisper.network import Network
@@ -61,7 +61,7 @@ class SecondPass:
     @property
     def longest(self) -> int:
         """The most samples that it can hear."""
-        return (self.whisper.sizes.max_source_positions - ENDING // 2) * STEP
+        return (self.whisper.sizes.max_source_positions - ENDING // 2) * STEP - LEAD_IN
 
     def check_shapes(self, n_units: int) -> None:
         """Raises ValueError unless its parts fit each other. The network is tried when it is first used."""

@@ -38,7 +38,8 @@ def test_a_pause_nears_the_free_loop_as_background_gets_likely_in_a_case_worked_
     table = Table(4, 2, spans, np.full((5, 9), -9, np.float32), np.zeros(5, np.float32))
     background = np.exp([0, -1.5, -3, -np.inf])
     g1 = with_background(table, np.full(4, -1.0), background, 3.0, tone_model()).g1
-    assert g1[:, 0].tolist() == [-1, -3, -9, -9, -9] and (g1[:, 1:] == -9).all() and (table.g1 == -9).all()
+    assert g1[:, 0].tolist() == [-1, -3, -9, -9, -9] and g1[:, 1].tolist() == [-np.inf, -9, -np.inf, -9, -9]
+    assert (table.g1 == -9).all()
 
 
 @pytest.mark.parametrize("hmm", [False, True])

@@ -35,7 +35,8 @@ def test_they_are_left_out_of_the_text_the_slots_and_the_times(heard):
 
 
 def test_only_a_hesitation_may_stand_inside(heard):
-    assert heard(["abc bad"], ["abc", "h", "bad"]).confidence > 3 * heard(["abc bad"], ["abc", "e", "bad"]).confidence
+    hesitant, interrupted = (heard(["abc bad"], ["abc", 0.1, inside, 0.1, "bad"]) for inside in ("h", "ded"))
+    assert hesitant.confidence > 3 * interrupted.confidence
     assert heard(["abc bad"], ["abc", "fgfg", "bad"]).confidence < heard(["abc bad"], ["fgfg", "abc", "bad"]).confidence
 
 

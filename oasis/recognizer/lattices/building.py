@@ -40,7 +40,7 @@ def as_searched(scores: SourceScores, observation: Observation | None, fusion: F
     if observation is None or not observation.is_whole:
         return Searched(fusion.table(scores), scores, np.zeros(scores.end, bool))
     table, by_source = observation.table, {name: own.copy() for name, own in scores.by_source.items()}
-    is_changed = table.g1 != observation.fused.g1
+    is_changed = np.isfinite(table.g1) & (table.g1 != observation.fused.g1)
     rows, shared = is_changed.any(axis=1), np.where(is_changed, table.g1, 0) / sum(fusion.exponents.values())
     for own in by_source.values():
         if own.shape[1] == 1:
