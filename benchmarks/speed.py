@@ -20,9 +20,9 @@ from _sets import EXTRA_WORDS, SETS, TOOLS, clips, grammar_file, print_row
 
 import oasis
 from oasis.features.dense import Dense
+from oasis.features.gate import Gate
 from oasis.features.spectra import MEL_BANDS
 from oasis.features.streaming import RATE
-from oasis.recognizer.gate import Gate
 
 ONE_THREAD = os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 ONE_THREAD.pop("PYTHONDONTWRITEBYTECODE", None)

@@ -21,9 +21,9 @@ from rapidfuzz.distance import Levenshtein
 
 from oasis import AudioError, LexiconError
 from oasis.corpus import Clip, read_corpus
+from oasis.features.gate import Gate
 from oasis.features.streaming import RATE
 from oasis.language import Lexicon
-from oasis.recognizer.gate import Gate
 from oasis.whisper import files
 from oasis.whisper.checkpoints import LONGEST, Published
 from oasis.whisper.listening import Listening

@@ -18,10 +18,10 @@ from oasis.errors import UsageError
 from oasis.evaluation.explanation import Explanation, Route, explain
 from oasis.evaluation.labels import BoxedLabel, boxed, fit_labels
 from oasis.evaluation.lattice_lanes import LatticeWord, lanes_of
+from oasis.features.loudness import runs
 from oasis.features.spectra import MEL_HOP, mel_filters, mel_power
 from oasis.features.streaming import RATE
 from oasis.recognizer import Recognizer
-from oasis.recognizer.background import runs
 from oasis.recognizer.rescoring import READINGS, Rescoring
 from oasis.recognizer.word_spans import words_in
 

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from oasis.features.gate import Gate
 from oasis.features.streaming import RATE
 from oasis.model import Model
 from oasis.recognizer.clock import Clock
-from oasis.recognizer.gate import Gate
 from oasis.sources.scores import SourceScores
 
 _LEAST_SOUND = 1e-7  # samples that vary less are digital silence

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from oasis.features.streaming import RATE
+from oasis.features.loudness import LEAST_SPEECH, runs
 from oasis.model import Model
 from oasis.search import Solution, Table
 from oasis.search.topology import in_units
@@ -15,10 +15,6 @@ from oasis.sources.classifiers.networks import Perceptron, log_sigmoid
 
 # The surprise, in nats, from which a frame cannot be background. Levels alone are never as sure of the speaker.
 BY_LEVEL, BY_VOICE = 3.0, 4.5
-LEAST_SPEECH = 0.1  # seconds; less is a click
-
-_BLOCK = RATE // 100  # samples; taking out each block's mean takes out the rumble
-_MEAN, _SMOOTHING = np.full(_BLOCK, 1 / _BLOCK, np.float32), np.full(6, 1 / 6)
 
 
 def units_by_frame(path: Solution, model: Model, n_frames: int) -> np.ndarray:
@@ -34,19 +30,6 @@ def speech_frames(free: Solution, model: Model, is_tone: np.ndarray) -> np.ndarr
     for first, stop in runs(is_speech):
         is_speech[first:stop] = (stop - first) * model.front_end.step >= LEAST_SPEECH
     return is_speech
-
-
-def frame_levels(samples: np.ndarray, step: float, n_frames: int) -> np.ndarray:
-    """In dB, each of the 60 ms around a frame."""
-    blocks = np.concatenate([samples, samples[-1:].repeat(_BLOCK - len(samples) % _BLOCK)]).reshape(-1, _BLOCK)
-    blocks -= (blocks @ _MEAN)[:, None]
-    power = np.convolve(np.square(blocks, out=blocks) @ _MEAN, _SMOOTHING)[len(_SMOOTHING) // 2 :]
-    return 10 * np.log10(at_frames(power, step, n_frames) + 1e-20)
-
-
-def speech_level(levels: np.ndarray, step: float) -> float:
-    """levels: those of the frames with speech. Returns what the loudest of them reach for longer than a click."""
-    return float(np.sort(levels)[-min(round(LEAST_SPEECH / 2 / step) + 1, len(levels))])
 
 
 def background_of(classifier: Perceptron, cues: np.ndarray) -> np.ndarray:
@@ -76,13 +59,3 @@ def silent_columns(model: Model, n_columns: int) -> np.ndarray:
     if model.topology is None:
         return np.arange(n_columns) == 0
     return np.array([model.topology.unit_of(column) == 0 for column in range(n_columns)])
-
-
-def runs(flags: np.ndarray) -> list[list[int]]:
-    """[first, stop) of each run of true flags."""
-    return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2).tolist()
-
-
-def at_frames(by_block: np.ndarray, step: float, n_frames: int) -> np.ndarray:
-    """Values that are 10 ms apart, at the middle of each frame."""
-    return by_block[np.minimum((np.arange(n_frames) + 0.5) * step * RATE / _BLOCK, len(by_block) - 1).astype(int)]

@@ -5,20 +5,19 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from oasis.features.loudness import frame_levels, speech_level
 from oasis.features.streaming import RATE
+from oasis.features.tones import tone_frames
+from oasis.features.voices import level_cues, voice_cues
 from oasis.recognizer.background import (
     BY_LEVEL,
     BY_VOICE,
     background_of,
-    frame_levels,
     speech_frames,
-    speech_level,
     units_by_frame,
     with_background,
 )
 from oasis.recognizer.task import Task
-from oasis.recognizer.tones import tone_frames
-from oasis.recognizer.voices import level_cues, voice_cues
 from oasis.search import Solution, Table
 from oasis.sources.classifiers.shared import shared_background
 

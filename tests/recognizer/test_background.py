@@ -6,11 +6,11 @@ import pytest
 import oasis
 from oasis.audio import load
 from oasis.evaluation.explanation import explain
+from oasis.features.tones import tone_frames
 from oasis.language import one_of, optional, repeat
 from oasis.recognizer import utterance
 from oasis.recognizer.background import with_background
 from oasis.recognizer.lattices.records import LANGUAGE
-from oasis.recognizer.tones import tone_frames
 from oasis.search import Table
 from tests.tones import RATE, WORDS, sounded, tone_model
 

@@ -35,8 +35,8 @@ def test_they_are_left_out_of_the_text_the_slots_and_the_times(heard):
 
 
 def test_only_a_hesitation_may_stand_inside(heard):
-    hesitant, interrupted = (heard(["abc bad"], ["abc", 0.1, inside, 0.1, "bad"]) for inside in ("h", "ded"))
-    assert hesitant.confidence > 3 * interrupted.confidence
+    first, second = heard(["abc bad"], ["abc", "h", "bad"]).words
+    assert second.start - first.end == pytest.approx(0.08, abs=0.02)
     assert heard(["abc bad"], ["abc", "fgfg", "bad"]).confidence < heard(["abc bad"], ["fgfg", "abc", "bad"]).confidence
 
 

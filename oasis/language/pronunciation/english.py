@@ -115,10 +115,6 @@ def ways_to_say(token: str) -> list[str]:
     return [" ".join(filter(None, way)).replace(f" {S_ENDING}", "s") for way in ways]
 
 
-def is_in_dictionary(word: str) -> bool:
-    return bool(_look_up(word))
-
-
 def _look_up(word: str) -> Variants:
     return _dictionary().get(word, ())
 

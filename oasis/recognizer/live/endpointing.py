@@ -8,9 +8,9 @@ from collections.abc import Callable
 
 import numpy as np
 
+from oasis.features.gate import HOP
+from oasis.features.loudness import LEAST_SPEECH
 from oasis.features.streaming import RATE
-from oasis.recognizer.background import LEAST_SPEECH
-from oasis.recognizer.gate import HOP
 from oasis.recognizer.live.scored_stream import ScoredStream
 from oasis.recognizer.live.vad import FAINT, Window
 from oasis.recognizer.task import Task

@@ -4,10 +4,10 @@ from collections import deque
 
 import numpy as np
 
+from oasis.features.gate import Gate
 from oasis.model import Model
 from oasis.recognizer.acoustics import Acoustics
 from oasis.recognizer.clock import Clock
-from oasis.recognizer.gate import Gate
 from oasis.recognizer.task import Task
 from oasis.recognizer.utterance import Utterance
 from oasis.search import Table

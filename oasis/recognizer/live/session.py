@@ -9,9 +9,9 @@ from collections.abc import Callable, Iterable, Iterator
 import numpy as np
 
 from oasis.errors import UsageError
+from oasis.features import gate
 from oasis.features.streaming import RATE
 from oasis.model import Model
-from oasis.recognizer import gate
 from oasis.recognizer.live import spotting
 from oasis.recognizer.live.endpointing import Endpointer
 from oasis.recognizer.live.scored_stream import ScoredStream

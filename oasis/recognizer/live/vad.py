@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from oasis.features.gate import ABOVE_NOISE_FLOOR, HOP, band_powers
+from oasis.features.loudness import LEAST_SPEECH, speech_level
 from oasis.features.streaming import RATE
-from oasis.recognizer.background import LEAST_SPEECH, speech_level
-from oasis.recognizer.gate import ABOVE_NOISE_FLOOR, HOP, band_powers
 
 FAINT = 15.0  # dB under the loudest speech. A voice so faint does not hold an utterance open.
 _WEAK_ENDING = RATE * 26 // 100  # a faint consonant may go on so long after the last loud sound

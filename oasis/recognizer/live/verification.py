@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oasis.recognizer.background import frame_levels, speech_level
+from oasis.features.loudness import frame_levels, speech_level
 from oasis.recognizer.live.scored_stream import ScoredStream
 from oasis.recognizer.live.vad import FAINT
 from oasis.recognizer.live.wake import Phrase, WakeWords

@@ -3,7 +3,7 @@
 import numpy as np
 
 from oasis.features.streaming import RATE
-from oasis.recognizer.tones import tone_frames
+from oasis.features.tones import tone_frames
 from oasis.training.data.records import TrainingData
 
 _CLIPS_OF_A_UNIT = 20

@@ -8,9 +8,9 @@ import numpy as np
 from joblib import Parallel, delayed
 
 from oasis._support.progress import progress
+from oasis.features.gate import Gate
 from oasis.features.streaming import RATE
 from oasis.model import Model
-from oasis.recognizer.gate import Gate
 from oasis.recognizer.live.scored_stream import ScoredStream
 from oasis.recognizer.live.spotting import HOPELESS, Spotter
 from oasis.recognizer.live.verification import UNJUDGED, verified

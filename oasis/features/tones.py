@@ -4,8 +4,8 @@ import numpy as np
 
 from oasis._support.native import kernel
 from oasis.features.fourier import power_spectra
+from oasis.features.loudness import at_frames, runs
 from oasis.features.streaming import RATE
-from oasis.recognizer.background import at_frames, runs
 
 _TAPER = np.hanning(514)[1:-1].astype(np.float32)
 _HOP, _SHORTEST = RATE // 100, 6  # samples, and hops

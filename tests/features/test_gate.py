@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import oasis
+from oasis.features.gate import Gate
 from oasis.features.spectra import BandPower
-from oasis.recognizer.gate import Gate
 from tests.tones import RATE, sounded, tone_model
 
 

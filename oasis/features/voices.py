@@ -5,8 +5,6 @@ A first pass has only levels. A second pass also knows how each voice sounds, wh
 
 import numpy as np
 
-from oasis.sources.classifiers.networks import log_sigmoid
-
 _WIDTHS = 0.1, 0.4, 1.2  # seconds over which cues are averaged
 _DECAYS = 15, 60  # dB a second, of an envelope that lets a loud syllable cover the weak sounds next to it
 _LOUD = 6.0  # dB under the loudest speech
@@ -33,7 +31,7 @@ def level_cues(under: np.ndarray, is_speech: np.ndarray, step: float) -> np.ndar
 def voice_cues(heads: np.ndarray, under: np.ndarray, is_speech: np.ndarray, step: float) -> np.ndarray:
     """heads: for each frame, a second pass's log odds of background, and then its embedding of the voice."""
     log_odds, voices = heads[:, 0].clip(-8, 8), _normalised(heads[:, 1:])
-    own = is_speech * np.exp(log_sigmoid(-log_odds))
+    own = is_speech / (1 + np.exp(log_odds))
     weights = own * 10 ** (-under.clip(0, 40) / 10)
     likeness = voices @ _normalised(weights @ voices)
     columns = [log_odds, likeness]
