@@ -19,7 +19,7 @@ from oasis.search import Search, Solution
 from oasis.search.aggregation import weights_of
 from oasis.search.decoder import Decoding
 from oasis.search.topology import in_units
-from oasis.sources.classifiers.confidence import ConfidenceModel, Evidence
+from oasis.sources.classifiers.confidence import ConfidenceModel, Evidence, lead_factor
 from oasis.sources.sentences import SentenceFusion
 
 _MOST_HOMOPHONES = 16
@@ -104,7 +104,8 @@ class Pass:
             return None
         model, exponent = self.confidence_model, weights_of(self.task.search.g2).language_exponent
         log_odds = model.log_odds(outcome.evidence) if log_odds is None else log_odds
-        return Posteriors(outcome.candidates, log_odds, model.sharpness, outcome.scale, exponent)
+        sharpness = model.sharpness * lead_factor(outcome.evidence, model.sentence_features)
+        return Posteriors(outcome.candidates, log_odds, sharpness, outcome.scale, exponent)
 
     def confidence(self) -> float:
         posteriors = self.posteriors()

@@ -16,6 +16,7 @@ from oasis.search.topology import in_units
 from oasis.sources.sentences import Judge, Reading, SentenceFusion, Transcripts, checked_scores, guarded
 
 READINGS = 8  # that the sources choose among, unless the N-best list is longer
+_OF_SPELLING = 0.05  # the share of a judge's say among homophones: it picks one, and makes none sure
 
 Labels = tuple[str, ...]
 
@@ -53,7 +54,8 @@ class Rescoring:
                 judge = name, source
             scores = checked_scores(name, source, samples, list(readings.values()))
             if isinstance(source, Judge):  # it judges the sound, so the likeliest spelling speaks for its homophones
-                scores = scores[spellings := _best_spellings(task, solutions, scores)]
+                spellings = _best_spellings(task, solutions, scores)
+                scores = (1 - _OF_SPELLING) * scores[spellings] + _OF_SPELLING * scores
                 spelled = {
                     each.labels: readings[solutions[at].labels] for each, at in zip(solutions, spellings, strict=True)
                 }

@@ -39,6 +39,11 @@ class ConfidenceModel:
         return np.append(self.sentence.logits(sentence), self.word.logits(words)).clip(-30, 30).astype(float)
 
 
+def lead_factor(evidence: Evidence, of_sentence: Sequence[str]) -> float:
+    """Leads are in units of the scores' spread. A confidence model that knows one model's scale does better in nats."""
+    return float(np.exp(evidence.sentence["scale"])) if "scale" in of_sentence else 1.0
+
+
 def inputs(evidence: Evidence, of_sentence: Sequence[str], of_word: Sequence[str]) -> tuple[np.ndarray, np.ndarray]:
     """One row for the sentence, and one for each word."""
     try:

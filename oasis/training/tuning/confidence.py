@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.optimize import minimize
 
-from oasis.sources.classifiers.confidence import ConfidenceModel, inputs
+from oasis.sources.classifiers.confidence import ConfidenceModel, inputs, lead_factor
 from oasis.sources.classifiers.networks import Perceptron
 from oasis.training.classifiers.perceptrons import as_half_precision
 from oasis.training.tuning.trials import Trial
@@ -20,7 +20,9 @@ _FAR = 1e3  # the lead over a sentence that is not there
 class Competition:
     """The trials as arrays. Each has one row for no sentence, and then one for each word."""
 
-    def __init__(self, trials: Sequence[Trial], weights: Sequence[float] | None = None) -> None:
+    def __init__(
+        self, trials: Sequence[Trial], of_sentence: Sequence[str], weights: Sequence[float] | None = None
+    ) -> None:
         self._weights = np.ones(len(trials)) if weights is None else np.array(weights)
         words = np.repeat(np.arange(len(trials)), [len(trial.blamed) - 1 for trial in trials])
         self._trial_of = np.append(np.arange(len(trials)), words)
@@ -28,7 +30,7 @@ class Competition:
         self._is_blamed = np.concatenate([[each[0] for each in blamed], *(each[1:] for each in blamed)])
         self._leads = np.full((len(trials), max(len(trial.leads) for trial in trials)), _FAR)
         for row, trial in zip(self._leads, trials, strict=True):
-            row[: len(trial.leads)] = trial.leads
+            row[: len(trial.leads)] = np.multiply(trial.leads, lead_factor(trial.evidence, of_sentence))
         self._is_right = np.arange(self._leads.shape[1]) == np.array([[trial.right] for trial in trials])
 
     def loss(self, log_odds: np.ndarray, sharpness: float) -> tuple[float, np.ndarray, float]:
@@ -55,7 +57,7 @@ def fit_confidence(
     weights: Sequence[float] | None = None,
 ) -> ConfidenceModel:
     """An ensemble of small networks as one, which averages their outputs: one alone is overconfident."""
-    competition, rng = Competition(trials, weights), np.random.default_rng(seed)
+    competition, rng = Competition(trials, of_sentence, weights), np.random.default_rng(seed)
     rows = list(map(np.vstack, zip(*(inputs(trial.evidence, of_sentence, of_word) for trial in trials), strict=True)))
     moments = [(each.mean(axis=0), each.std(axis=0) + np.float32(1e-2)) for each in rows]
     standard = [(each - mean) / spread for each, (mean, spread) in zip(rows, moments, strict=True)]
@@ -114,7 +116,10 @@ def rescaled(model: ConfidenceModel, scale: float, shift: float) -> ConfidenceMo
 
 def best_scaling(model: ConfidenceModel, trials: Sequence[Trial]) -> tuple[float, float]:
     """The scale and the shift that suit these trials."""
-    competition, found = Competition(trials), [model.log_odds(trial.evidence) for trial in trials]
+    competition, found = (
+        Competition(trials, model.sentence_features),
+        [model.log_odds(trial.evidence) for trial in trials],
+    )
     log_odds = np.concatenate([[each[0] for each in found], *(each[1:] for each in found)])
 
     def loss(point: np.ndarray) -> tuple[float, np.ndarray]:

@@ -57,7 +57,7 @@ def drawn(count, seed):
 
 def test_the_gradient_is_that_of_the_loss():
     trials, rng = drawn(12, 0), np.random.default_rng(1)
-    competition, log_odds = Competition(trials, rng.random(12)), rng.normal(size=sum(len(t.blamed) for t in trials))
+    competition, log_odds = Competition(trials, [], rng.random(12)), rng.normal(size=sum(len(t.blamed) for t in trials))
     _, by_odds, by_sharpness = competition.loss(log_odds, 0.4)
     numerical = approx_fprime(np.append(log_odds, 0.4), lambda point: competition.loss(point[:-1], point[-1])[0])
     np.testing.assert_allclose([*by_odds, by_sharpness], numerical, atol=1e-5)
