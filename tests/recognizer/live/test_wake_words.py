@@ -147,7 +147,7 @@ def test_a_wrong_call(options):
 def test_speech(name, say):
     recognizer = oasis.Recognizer("lights", model=name, wake="Hey Jupiter")
     texts = "dim the hall to ten", "so I said to him, hey jupiter, dim the kitchen to forty"
-    pieces = [np.pad(audio.load(say(text), RATE), RATE) for text in texts]
+    pieces = [np.pad(audio.load(say(text, "awb"), RATE), RATE) for text in texts]
     woken, command = recognizer.stream(pieces, RATE)
     assert (woken.status, woken.text, command.slots) == ("wake", "Hey Jupiter", {"room": "kitchen", "level": 40})
 
