@@ -28,15 +28,17 @@ def listed(*words: Units) -> Vocabulary:
     return Vocabulary.of(dict.fromkeys(words, 0.0))
 
 
+def in_a_row(words: Iterable[Iterable[int]]) -> Units:
+    """Their units, with a 0 between the words, where a pause may be."""
+    return tuple(unit for word in words for unit in (0, *word))[1:]
+
+
 class ConfusionNetwork:
     def __init__(self, task: Task, solution: Solution, table: Table) -> None:
         """solution: in the model's units."""
         self._segments, self._reach = solution.segments, round(_REACH / task.model.front_end.step)
-        longest, topology, n_units = (
-            longest_of_units(task.free_search, table),
-            task.model.topology,
-            len(task.model.units),
-        )
+        longest = longest_of_units(task.free_search, table)
+        topology, n_units = task.model.topology, len(task.model.units)
         if topology is not None:  # of triphones, each unit's first states are those that need no neighbours
             unit_of = np.array([topology.unit_of(state) for state in range(topology.n_states)])
             of_units = [np.flatnonzero(unit_of == unit) for unit in range(n_units)]
@@ -61,10 +63,7 @@ class ConfusionNetwork:
         return [(score - best) / self.scale for best in found]
 
     def units_of(self, words: Sequence[WordSpan]) -> Units:
-        """With a 0 between the words, where a pause may be."""
-        return tuple(u for word in words for u in (0, *(each.unit for each in self._segments[word.first : word.stop])))[
-            1:
-        ]
+        return in_a_row([each.unit for each in self._segments[word.first : word.stop]] for word in words)
 
     def _place(self, first: WordSpan, last: WordSpan) -> Place:
         """Where phones are near, it begins and ends at their boundaries. Else it does so inside a pause."""

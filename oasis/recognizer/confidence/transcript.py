@@ -11,7 +11,7 @@ from rapidfuzz.distance import Levenshtein
 from oasis.errors import LexiconError
 from oasis.model import Model
 from oasis.recognizer.confidence.candidates import Candidate
-from oasis.recognizer.confidence.competitors import WIDEST_LEAD, ConfusionNetwork, Units, listed
+from oasis.recognizer.confidence.competitors import WIDEST_LEAD, ConfusionNetwork, Units, in_a_row, listed
 from oasis.search.compiled.competitors import LONGEST
 from oasis.sources.classifiers.confidence import Evidence
 from oasis.sources.sentences import ScoredText, Transcripts
@@ -82,7 +82,7 @@ def _pronounced(model: Model, words: Sequence[str]) -> list[Units]:
     with suppress(LexiconError, ValueError):
         variants = model.lexicon.pronounce_all(words)
         ways = islice(product(*(variants[word] for word in words if variants[word])), _MOST_WAYS)
-        return [tuple(unit for word in way for unit in (0, *map(model.units.index, word)))[1:] for way in ways]
+        return [in_a_row(map(model.units.index, word) for word in way) for way in ways]
     return []
 
 
