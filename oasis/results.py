@@ -29,7 +29,7 @@ class Alternative:
 class Result(Alternative):
     """True for a match. Without one it is empty, but for the confidence of the reading that was refused."""
 
-    status: Literal["match", "no-match", "partial", "wake", "error"]
+    status: Literal["match", "no-match", "partial", "speech-start", "wake", "error"]
     audio: str | None = None
     alternatives: list[Alternative] | None = None  # with `nbest`: the best readings, refused or not, best first
     error: str | None = None

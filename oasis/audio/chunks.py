@@ -5,9 +5,9 @@ import logging
 
 import numpy as np
 
-from oasis.audio import formats, wav
+from oasis.audio import formats, raw, wav
 from oasis.audio.conversion import NO_SAMPLES, Conversion
-from oasis.audio.samples import MAX_CHANNELS, as_bytes, bytes_or_array, checked_rate, to_float
+from oasis.audio.samples import MAX_CHANNELS, as_bytes, bytes_or_array, to_float
 from oasis.errors import AudioError
 
 _log = logging.getLogger(__name__)
@@ -19,13 +19,22 @@ _MAX_TRAILER_BYTES = 1 << 16  # tags may follow the samples of a WAV file
 class ChunkConverter:
     """Turns the chunks of one stream into the samples that `load` gives for the whole.
 
-    A chunk is any buffer: an array, or bytes of 16-bit little-endian samples. Bytes and flat arrays interleave
-    `channels`, and may end anywhere. A WAV header at the start overrides `source_rate` and `channels`.
+    A chunk is any buffer: an array, or bytes in `encoding`, by default 16-bit little-endian. Bytes and flat arrays
+    interleave `channels`, and may end anywhere. A WAV header at the start overrides what the caller said.
     """
 
-    def __init__(self, source_rate: int, rate: int, channels: int = 1, *, declip: bool = False) -> None:
+    def __init__(
+        self,
+        source_rate: int,
+        rate: int,
+        channels: int = 1,
+        *,
+        declip: bool = False,
+        encoding: raw.Encoding | None = None,
+    ) -> None:
         self._conversion = Conversion(source_rate, rate, channels, declip)
-        self._layout = wav.Layout(checked_rate(source_rate), channels)
+        self._layout = raw.layout(source_rate, encoding, channels)
+        self._is_g711, self._check = self._layout.sample_bytes == 1, raw.EncodingCheck(self._layout)
         self._rate = rate
         self._declip = declip
         self._first_chunks: list[bytes | np.ndarray] | None = []  # buffered until a header can be detected
@@ -39,7 +48,7 @@ class ChunkConverter:
         """Returns: float32, shape (n_samples,). Full scale is 1. May be empty."""
         if self._ended:
             raise AudioError("the stream has ended; a new one needs a new converter")
-        piece = bytes_or_array(chunk)
+        piece = bytes_or_array(chunk, self._is_g711)
         size = len(piece) if isinstance(piece, bytes) else piece.size
         if not size:
             return NO_SAMPLES
@@ -87,6 +96,8 @@ class ChunkConverter:
         if self._wav:
             piece = self._wav.sample_bytes(_bytes_of(piece))
             self._set_layout(self._wav.layout or self._layout)
+        elif isinstance(piece, bytes):
+            self._check.push(piece)
         frames = self._frames_of_bytes(piece) if isinstance(piece, bytes) else self._frames_of_array(piece)
         return self._conversion.push(frames)
 

@@ -9,24 +9,26 @@ from itertools import pairwise
 from pathlib import Path
 from typing import IO
 
-from oasis.audio import ffmpeg, formats, ogg, opus, wav
+from oasis.audio import ffmpeg, formats, ogg, opus, raw, wav
 from oasis.audio.conversion import Conversion
 from oasis.audio.formats import Format
-from oasis.audio.samples import Block, checked_rate
+from oasis.audio.samples import Block
 from oasis.errors import AudioError
 
 _log = logging.getLogger(__name__)
 
 
-def decode_file(path: Path, wanted_rate: int, raw_rate: int | None, offset: float) -> Iterator[Block]:
-    """Decode from `offset` seconds on. With `raw_rate`, a file without a header is raw 16-bit PCM."""
+def decode_file(
+    path: Path, wanted_rate: int, layout: wav.Layout | None, offset: float, name: str = "audio"
+) -> Iterator[Block]:
+    """Decode from `offset` seconds on. layout: of the samples, if the file has no header."""
     with path.open("rb") as file:
         if not _peek(file, 1):
             raise AudioError("the file is empty")
-        could_be_samples = raw_rate is not None and path.suffix.lower() not in formats.SUFFIXES
+        could_be_samples = layout is not None and path.suffix.lower() not in formats.CONTAINER_SUFFIXES
         match _identify(file, could_be_samples):
-            case None if could_be_samples:
-                yield from wav.decode(file, wav.Layout(checked_rate(raw_rate)), offset=offset)
+            case None if could_be_samples and layout:
+                yield from decode_raw(file, layout, offset, name)
             case None:
                 raise AudioError("not audio in a known format (such as WAV, FLAC, Ogg, MP3, AIFF, SPHERE, M4A or WebM)")
             case formats.WAV:
@@ -39,6 +41,18 @@ def decode_file(path: Path, wanted_rate: int, raw_rate: int | None, offset: floa
                 yield from _decode_sphere(path, file, offset)
             case Format() as kind:
                 yield from _decode_any(path, kind, offset)
+
+
+def decode_raw(file: IO[bytes], layout: wav.Layout, offset: float, name: str) -> Iterator[Block]:
+    if layout is not raw.GSM:
+        raw.EncodingCheck(layout, name).push(_peek(file, 1 << 20))
+        return wav.decode(file, layout, offset=offset)
+    from oasis.audio import sndfile
+
+    if any(first >> 4 != 0xD for first in _peek(file, 1 << 20)[:: layout.sample_bytes]):  # each frame's signature
+        raise AudioError("damaged, or not raw GSM 06.10 as its suffix says")
+    sound = sndfile.SoundFile(file, "r", layout.rate, 1, layout.encoding, format="RAW")
+    return sndfile.decode(sound, offset, length_is_exact=False)
 
 
 def _identify(file: IO[bytes], could_be_samples: bool) -> Format | None:

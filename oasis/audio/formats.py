@@ -3,12 +3,15 @@
 import re
 from dataclasses import dataclass
 
+from oasis.audio import raw
+
 SIGNATURE_BYTES = 12
 
-SUFFIXES = frozenset(
+CONTAINER_SUFFIXES = frozenset(
     {".wav", ".wave", ".w64", ".rf64", ".flac", ".ogg", ".oga", ".opus", ".spx", ".mp3", ".aif", ".aiff", ".aifc"}
     | {".sph", ".nist", ".wv1", ".au", ".snd", ".caf", ".m4a", ".mp4", ".3gp", ".aac", ".webm", ".mka", ".amr", ".wma"}
 )
+SUFFIXES = CONTAINER_SUFFIXES | raw.SUFFIXES
 
 
 @dataclass(frozen=True)

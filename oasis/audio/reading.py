@@ -11,9 +11,9 @@ from typing import IO, TypeAlias
 
 import numpy as np
 
-from oasis.audio import formats, wav
+from oasis.audio import formats, raw, wav
 from oasis.audio.conversion import Conversion
-from oasis.audio.decoding import decode_file
+from oasis.audio.decoding import decode_file, decode_raw
 from oasis.audio.samples import BLOCK_SECONDS, Block, as_bytes, bytes_or_array, checked_rate, to_float
 from oasis.errors import AudioError
 
@@ -33,21 +33,27 @@ def load(
     duration: float | None = None,
     declip: bool = False,
     channel: int | None = None,
+    encoding: raw.Encoding | None = None,
 ) -> np.ndarray:
     """Read a recording, or `duration` seconds of it from `offset` on.
 
-    source_rate: the rate of an array, or of 16-bit little-endian samples that have no header.
+    source_rate: the rate of an array, or of samples that have no header.
     declip: rebuild the peaks that were clipped at full scale. They then exceed it.
     channel: the one to take, counted from 0. By default they are mixed.
+    encoding: of samples that have no header. "pcm" is 16-bit little-endian. The others are at 8 kHz by default.
     Returns: float32, shape (n_samples,), at `rate`. Full scale is 1.
     """
-    return np.concatenate(
-        list(
-            blocks(
-                source, rate, source_rate=source_rate, offset=offset, duration=duration, declip=declip, channel=channel
-            )
-        )
+    part = blocks(
+        source,
+        rate,
+        source_rate=source_rate,
+        offset=offset,
+        duration=duration,
+        declip=declip,
+        channel=channel,
+        encoding=encoding,
     )
+    return np.concatenate(list(part))
 
 
 def blocks(
@@ -59,12 +65,13 @@ def blocks(
     duration: float | None = None,
     declip: bool = False,
     channel: int | None = None,
+    encoding: raw.Encoding | None = None,
 ) -> Iterator[np.ndarray]:
     """The samples of `load` in blocks of about ten seconds. Damage may show only when it is reached."""
     try:
         if not (0 <= offset < math.inf and (duration is None or 0 < duration < math.inf)):
             raise AudioError(f"no part starts at {offset} s and lasts {duration} s")
-        with closing(_decode(source, checked_rate(rate), source_rate, offset)) as decoded:
+        with closing(_decode(source, checked_rate(rate), source_rate, offset, encoding)) as decoded:
             chosen = decoded if channel is None else (_channel(block, channel) for block in decoded)
             yield from filter(len, _converted(chosen, rate, offset, duration, declip))
     except AudioError as error:
@@ -108,42 +115,45 @@ def _converted(
     yield conversion.flush()
 
 
-def _decode(source: AudioInput, rate: int, source_rate: int | None, offset: float) -> Generator[Block, None, None]:
+def _decode(
+    source: AudioInput, rate: int, source_rate: int | None, offset: float, encoding: str | None = None
+) -> Generator[Block, None, None]:
+    layout, name = raw.layout_of(name_of(source), source_rate, encoding), name_of(source) or "audio"
     if isinstance(source, str | os.PathLike):
-        yield from _decode_path(Path(source), rate, source_rate, offset)
+        yield from _decode_path(Path(source), rate, layout, offset)
     elif not isinstance(source, np.ndarray | bytes | bytearray | memoryview) and hasattr(source, "read"):
         if getattr(source, "closed", False) or isinstance(source.read(0), str):
             raise AudioError('the file must be open in binary mode ("rb")')
-        yield from _decode_copy(source, rate, source_rate, offset)
-    elif isinstance(data := bytes_or_array(source), bytes):
-        yield from _decode_bytes(data, rate, source_rate, offset)
+        yield from _decode_copy(source, rate, layout, offset, name)
+    elif isinstance(data := bytes_or_array(source, is_g711=encoding not in (None, "pcm")), bytes):
+        yield from _decode_bytes(data, rate, layout, offset)
     elif formats.identify(as_bytes(data.flat[: formats.SIGNATURE_BYTES]), could_be_samples=True):
         yield from _decode_bytes(as_bytes(data), rate, None, offset)
     else:
         yield from _decode_array(data, source_rate, offset)
 
 
-def _decode_path(path: Path, rate: int, source_rate: int | None, offset: float) -> Iterator[Block]:
+def _decode_path(path: Path, rate: int, layout: wav.Layout | None, offset: float) -> Iterator[Block]:
     if path.is_file():
-        yield from decode_file(path, rate, source_rate, offset)
+        yield from decode_file(path, rate, layout, offset, str(path))
     elif path.is_dir():
         raise AudioError("is a folder, not a recording")
     elif not path.exists():
         raise AudioError("no such file")
     else:
         with path.open("rb") as pipe:
-            yield from _decode_copy(pipe, rate, source_rate, offset)
+            yield from _decode_copy(pipe, rate, layout, offset, str(path))
 
 
-def _decode_bytes(data: bytes, rate: int, source_rate: int | None, offset: float) -> Iterator[Block]:
-    if formats.identify(data, could_be_samples=source_rate is not None):
-        return _decode_copy(io.BytesIO(data), rate, None, offset)
-    if source_rate is None:
+def _decode_bytes(data: bytes, rate: int, layout: wav.Layout | None, offset: float) -> Iterator[Block]:
+    if formats.identify(data, could_be_samples=layout is not None):
+        return _decode_copy(io.BytesIO(data), rate, None, offset, "audio")
+    if layout is None:
         raise AudioError("not audio in a known format; raw samples need their rate" if data else "there are no samples")
-    return wav.decode(io.BytesIO(data), wav.Layout(checked_rate(source_rate)), offset=offset)
+    return decode_raw(io.BytesIO(data), layout, offset, "audio")
 
 
-def _decode_copy(file: IO[bytes], rate: int, source_rate: int | None, offset: float) -> Iterator[Block]:
+def _decode_copy(file: IO[bytes], rate: int, layout: wav.Layout | None, offset: float, name: str) -> Iterator[Block]:
     """Decode through a temporary file, because decoders seek and ffmpeg needs a path."""
     import shutil
     import tempfile
@@ -152,7 +162,7 @@ def _decode_copy(file: IO[bytes], rate: int, source_rate: int | None, offset: fl
         path = Path(folder, "audio")
         with path.open("wb") as copy:
             shutil.copyfileobj(file, copy)
-        yield from decode_file(path, rate, source_rate, offset)
+        yield from decode_file(path, rate, layout, offset, name)
 
 
 def _decode_array(array: np.ndarray, source_rate: int | None, offset: float) -> Iterator[Block]:

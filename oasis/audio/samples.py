@@ -25,12 +25,14 @@ def checked_rate(rate: object) -> int:
     return round(rate.real)
 
 
-def bytes_or_array(samples: Any) -> bytes | np.ndarray:
+def bytes_or_array(samples: Any, is_g711: bool = False) -> bytes | np.ndarray:
     """A buffer of single bytes is raw data. One that knows its type of sample, such as floats, is an array."""
-    if not isinstance(samples, np.ndarray):
+    if is_g711 or not isinstance(samples, np.ndarray):
         with suppress(TypeError):  # no buffer: perhaps a list, or a tensor
             if (samples := memoryview(samples)).itemsize == 1:
                 return samples.tobytes()
+    if is_g711:
+        raise AudioError("mu-law and a-law samples are bytes; an array of wider samples takes no encoding")
     return _checked_array(samples)
 
 

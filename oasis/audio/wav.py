@@ -4,6 +4,7 @@ import io
 import struct
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cache
 from typing import IO
 
 import numpy as np
@@ -49,12 +50,22 @@ class Layout:
             words = np.frombuffer(data, "<i4", count * self.channels)
             # arecord puts the samples in the low three bytes. Others leave the lowest empty.
             return to_float(words << 8 if (words & 0xFF).any() else words).reshape(count, self.channels)
-        import soundfile
+        if self.encoding in ("ULAW", "ALAW"):
+            return g711(self.encoding)[np.frombuffer(data, np.uint8, count * self.channels)].reshape(count, -1)
+        return _decoded(data[: count * self.frame_bytes], self.channels, self.encoding)
 
-        with soundfile.SoundFile(
-            io.BytesIO(data), "r", self.rate, self.channels, self.encoding, "LITTLE", "RAW"
-        ) as raw:
-            return raw.read(count, dtype="float32", always_2d=True)
+
+@cache
+def g711(subtype: str) -> np.ndarray:
+    """The sample for each byte. A call's chunks are too small to open a decoder for each."""
+    return _decoded(bytes(range(256)), 1, subtype)[:, 0]
+
+
+def _decoded(data: bytes, channels: int, subtype: str) -> np.ndarray:
+    import soundfile
+
+    with soundfile.SoundFile(io.BytesIO(data), "r", 8000, channels, subtype, "LITTLE", "RAW") as raw:
+        return raw.read(raw.frames, dtype="float32", always_2d=True)
 
 
 @dataclass(frozen=True)

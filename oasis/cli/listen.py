@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
 from dataclasses import replace
 from itertools import chain
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Literal
 
 from click.exceptions import Exit
 
@@ -16,6 +16,7 @@ from oasis.cli.signatures import Argument, Option
 from oasis.errors import AudioError, UsageError
 
 if TYPE_CHECKING:
+    from oasis.audio import Encoding
     from oasis.recognizer.live.listener import Chunk
     from oasis.results import Result
 
@@ -28,8 +29,14 @@ def listen(
     waking: WakeOptions,
     audio: Annotated[str | None, Argument(metavar="[AUDIO|-]", help="A file, or - for standard input.")] = None,
     end_silence: Annotated[float, Option(metavar="SECONDS", help="The pause that ends an utterance.")] = 0.8,
+    incomplete_silence: Annotated[float, Option(metavar="SECONDS", help="The same, in an unfinished sentence.")] = 2.0,
+    no_input: Annotated[float | None, Option(metavar="SECONDS", help="Refuse if nobody begins so soon.")] = None,
+    speech_start: Annotated[bool, Option("--speech-start", help="Also print when somebody begins.")] = False,
     partials: Annotated[bool, Option("--partials", help="Also print the words so far.")] = False,
-    rate: Annotated[int | None, Option(metavar="HZ", help="Of raw 16-bit little-endian samples.")] = None,
+    rate: Annotated[int | None, Option(metavar="HZ", help="Of raw samples. 8000 for mu-law and a-law.")] = None,
+    encoding: Annotated[
+        Literal["pcm", "mu-law", "a-law"] | None, Option(help="Of raw samples; pcm is 16-bit little-endian.")
+    ] = None,
     channels: Annotated[int, Option(metavar="N", min=1, max=64, help="Of raw samples on standard input.")] = 1,
     device: Annotated[str | None, Option(metavar="NUMBER|NAME", help="The microphone to use.")] = None,
     list_devices: Annotated[bool, Option("--list-devices", help="List the microphones.")] = False,
@@ -41,13 +48,23 @@ def listen(
         return _print_devices(as_json)
     if audio is not None and device is not None:
         raise UsageError("give a --device or audio to listen to, not both")
-    if (audio is None and rate is not None) or (audio != "-" and channels != 1):
-        raise UsageError("--rate and --channels describe raw samples; give - to read them from standard input")
+    if (audio is None and (rate is not None or encoding)) or (audio != "-" and channels != 1):
+        raise UsageError(
+            "--rate, --encoding and --channels describe raw samples; give - to read them from standard input"
+        )
     recognizer = RecognizerMaker(language, model, nbest, waking=waking)()
     with ExitStack() as stack:
-        chunks, rate = _open_input(audio, rate, device, stack)
+        chunks, rate = _open_input(audio, rate, encoding, device, stack)
         results = recognizer.stream(
-            _until_interrupted(chunks), rate, channels=channels, end_silence=end_silence, partials=partials
+            _until_interrupted(chunks),
+            rate,
+            channels=channels,
+            encoding=encoding if audio == "-" else None,
+            end_silence=end_silence,
+            incomplete_silence=incomplete_silence,
+            no_input=no_input,
+            speech_start=speech_start,
+            partials=partials,
         )
         if audio is None:
             _log.info("Listening. Ctrl-C ends it.")
@@ -62,9 +79,9 @@ def listen(
 
 
 def _open_input(
-    audio: str | None, rate: int | None, device: str | None, stack: ExitStack
+    audio: str | None, rate: int | None, encoding: "Encoding | None", device: str | None, stack: ExitStack
 ) -> tuple[Iterable["Chunk"], int]:
-    from oasis.audio import blocks
+    from oasis.audio import blocks, raw
     from oasis.audio.microphone import Microphone
     from oasis.features.streaming import RATE
 
@@ -72,10 +89,11 @@ def _open_input(
         microphone = stack.enter_context(Microphone(device))
         return microphone, microphone.rate
     if audio != "-":
-        return blocks(audio, RATE, source_rate=rate, declip=True), RATE
+        return blocks(audio, RATE, source_rate=rate, declip=True, encoding=encoding), RATE
+    rate = layout.rate if (layout := raw.layout_of(None, rate, encoding)) else None
     signature = sys.stdin.buffer.read(4) if rate is None else b""
     if rate is None and signature not in (b"RIFF", b"RF64", b"BW64"):
-        raise UsageError("standard input has no WAV header, so give the --rate of its raw 16-bit samples")
+        raise UsageError("standard input has no WAV header, so give the --rate or --encoding of its raw samples")
     chunks = chain([signature], iter(sys.stdin.buffer.read1, b""))  # type: ignore[union-attr]
     return chunks, RATE if rate is None else rate
 
@@ -106,6 +124,8 @@ def _print(result: "Result", audio: str | None, as_json: bool) -> None:
     times = "" if audio in (None, "-") else f"{_clock(span[0])} - {_clock(span[1])}  " if span else " " * 21
     if result.status == "partial":
         say(f"{times}{result.text} ...")
+    elif result.status == "speech-start":
+        say(f"{times}(speech start)")
     elif result.status == "wake":
         say(f"{times}(wake)  {result.text}  [{result.confidence:.2f}]")
     else:

@@ -9,7 +9,7 @@ import re
 from collections.abc import Callable
 from pathlib import Path
 from types import UnionType
-from typing import Any, Literal, get_args, get_origin
+from typing import Any, Literal, Union, get_args, get_origin
 
 import click
 
@@ -78,7 +78,7 @@ class _Command(click.Command):
 
 def _for_click(parameter: inspect.Parameter) -> click.Parameter:
     kind, declared = get_args(parameter.annotation)
-    kind = get_args(kind)[0] if get_origin(kind) is UnionType else kind  # without its None
+    kind = get_args(kind)[0] if get_origin(kind) in (Union, UnionType) else kind  # without its None
     is_list = get_origin(kind) is list
     kind = get_args(kind)[0] if is_list else kind
     settings: dict[str, Any] = {"metavar": declared.metavar, "required": parameter.default is parameter.empty}

@@ -8,7 +8,7 @@ import os
 import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -27,7 +27,7 @@ from oasis.results import Result
 from oasis.search import Decoder
 
 if TYPE_CHECKING:
-    from oasis.audio import AudioInput
+    from oasis.audio import AudioInput, Encoding
     from oasis.recognizer.lattices.records import Lattice
     from oasis.recognizer.live.listener import Chunk, Listener
     from oasis.sources import SentenceSource
@@ -148,15 +148,24 @@ class Recognizer:
         offset: float = 0.0,
         duration: float | None = None,
         channel: int | None = None,
+        encoding: Encoding | None = None,
     ) -> Result:
         """Recognise one utterance: a path, a binary file, bytes, or an array of samples with its `rate`.
 
         offset, duration: the part to take, in seconds. Times still count from the start of the recording.
         channel: the one to take, counted from 0. By default they are mixed.
+        encoding: "mu-law" or "a-law", for raw samples that are not 16-bit.
         With wake words it gives the first command that follows one, or without a grammar the first wake word.
         """
         blocks = audio_files.blocks(
-            audio, RATE, source_rate=rate, offset=offset, duration=duration, declip=True, channel=channel
+            audio,
+            RATE,
+            source_rate=rate,
+            offset=offset,
+            duration=duration,
+            declip=True,
+            channel=channel,
+            encoding=encoding,
         )
         if self._wake_words is not None:
             from oasis.recognizer.live.session import Session
@@ -191,36 +200,45 @@ class Recognizer:
         return replace(found, audio=audio_files.name_of(audio))
 
     def listener(
-        self, rate: int, *, channels: int = 1, end_silence: float | None = 0.8, partials: bool = False
+        self,
+        rate: int,
+        *,
+        channels: int = 1,
+        encoding: Encoding | None = None,
+        end_silence: float | None = 0.8,
+        incomplete_silence: float = 2.0,
+        no_input: float | None = None,
+        speech_start: bool = False,
+        partials: bool = False,
     ) -> Listener:
         """Begin a stream that you push samples into, from an audio callback for example.
 
-        A chunk is an array or raw 16-bit bytes, of any size. Bytes and flat arrays interleave `channels`.
+        A chunk is an array or raw bytes, of any size. Bytes and flat arrays interleave `channels`.
+        encoding: of the bytes: "mu-law", "a-law", or by default "pcm", which is 16-bit little-endian.
         end_silence: the pause that ends an utterance, in seconds. With None, all until `end` is one utterance.
+        incomplete_silence: the same, where a sentence of the grammar is unfinished. It is never the shorter.
+        no_input: give a "no-match" if nobody begins within so many seconds of the start, a result or `begin_turn`.
+        speech_start: also give a result with the status "speech-start" as soon as somebody begins.
         partials: also give the words so far, with the status "partial", whenever they change.
         """
+        from oasis.recognizer.live.endpointing import Timeouts
         from oasis.recognizer.live.listener import Listener
         from oasis.recognizer.live.session import OneUtterance, Session
 
-        converter = audio_files.ChunkConverter(rate, RATE, channels, declip=True)
+        converter = audio_files.ChunkConverter(rate, RATE, channels, declip=True, encoding=encoding)
         if second_pass := self._model.second_pass:
             second_pass.network()  # now, or loading it would hold up the first utterance that is in doubt
         if end_silence is not None:
-            return Listener(converter, Session(self._model, self._commands, self._wake_words, end_silence, partials))
-        if self._wake_words is not None:
-            raise UsageError("wake words need an end silence")
+            timeouts = Timeouts(end_silence, incomplete_silence, no_input)
+            session = Session(self._model, self._commands, self._wake_words, timeouts, speech_start, partials)
+            return Listener(converter, session)
+        if self._wake_words is not None or no_input is not None or speech_start:
+            raise UsageError("wake words, no_input and speech_start need an end silence")
         return Listener(converter, OneUtterance(self._current_task(), partials))
 
-    def stream(
-        self, chunks: Iterable[Chunk], rate: int, *, channels: int = 1, end_silence: float = 0.8, partials: bool = False
-    ) -> Iterator[Result]:
-        """Give a `listener` all the chunks, and yield its results. The end of the chunks ends an open utterance."""
-        from oasis.recognizer.live.listener import Chunk, results_of
-
-        if isinstance(chunks, str) or not isinstance(chunks, Iterable):
-            raise UsageError(f"a stream is chunks of samples, not {chunks!r}; oasis.audio.blocks gives those of a file")
-        listener = self.listener(rate, channels=channels, end_silence=end_silence, partials=partials)
-        return results_of(listener, [chunks] if isinstance(chunks, Chunk) else chunks)
+    def stream(self, chunks: Iterable[Chunk], rate: int, **options: Any) -> Iterator[Result]:
+        """Give all the chunks to a `listener` with these options, and yield its results."""
+        return self.listener(rate, **options).stream(chunks)
 
     @property
     def _commands(self) -> Callable[[], Task] | None:

@@ -1,15 +1,22 @@
 """`Listener`: a stream that the caller pushes samples into."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from typing import Protocol
 
 import numpy as np
 
 from oasis.audio import ChunkConverter
 from oasis.errors import AudioError, UsageError
 from oasis.recognizer.live.session import OneUtterance, Session
+from oasis.recognizer.task import Task
 from oasis.results import Result
 
 Chunk = bytes | bytearray | memoryview | np.ndarray
+
+
+class _Recognizer(Protocol):
+    @property
+    def _commands(self) -> Callable[[], Task] | None: ...
 
 
 class Listener:
@@ -26,6 +33,33 @@ class Listener:
         """End the stream, and with it an open utterance. It also gives what was said before an `AudioError`."""
         return list(self._end())
 
+    def stream(self, chunks: Iterable[Chunk]) -> Iterator[Result]:
+        """Push all the chunks, and end. It stops at each result, even inside a chunk, so a turn can begin there."""
+        if isinstance(chunks, str) or not isinstance(chunks, Iterable):
+            raise UsageError(f"a stream is chunks of samples, not {chunks!r}; oasis.audio.blocks gives those of a file")
+        return self._results([chunks] if isinstance(chunks, Chunk) else chunks)
+
+    def begin_turn(self, recognizer: _Recognizer | None = None, **timeouts: float | None) -> None:
+        """Count `no_input` from now. Speech that has begun and has no result yet belongs to the new turn.
+
+        recognizer: a `Recognizer` of the same `Model`, whose grammar and threshold hold from now on.
+        timeouts: new values for `end_silence`, `incomplete_silence` or `no_input`.
+        """
+        if not isinstance(self._session, Session):
+            raise UsageError("turns need an end silence")
+        if (task := getattr(recognizer, "_commands", None)) is None and recognizer is not None:
+            raise UsageError(f"a turn needs a Recognizer that has a grammar, not {recognizer!r}")
+        self._session.begin_turn(task, **timeouts)
+
+    def _results(self, chunks: Iterable[Chunk]) -> Iterator[Result]:
+        try:
+            for chunk in chunks:
+                yield from self._push(chunk)
+        except AudioError:
+            yield from self._session.end()  # what was said before the fault is not lost
+            raise
+        yield from self._end()
+
     def _push(self, chunk: Chunk) -> Iterator[Result]:
         if self._has_ended:
             raise UsageError("this listener has ended; Recognizer.listener makes a new one")
@@ -36,14 +70,3 @@ class Listener:
             rest, self._has_ended = self._converter.flush(), True
             yield from self._session.push(rest)
             yield from self._session.end()
-
-
-def results_of(listener: Listener, chunks: Iterable[Chunk]) -> Iterator[Result]:
-    """Each as soon as it is known, even inside a long chunk."""
-    try:
-        for chunk in chunks:
-            yield from listener._push(chunk)
-    except AudioError:
-        yield from listener._session.end()  # what was said before the fault is not lost
-        raise
-    yield from listener._end()

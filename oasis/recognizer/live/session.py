@@ -5,6 +5,8 @@ so the chunks do not matter. Times are samples at `RATE` from the start of the s
 """
 
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -13,18 +15,19 @@ from oasis.features import gate
 from oasis.features.streaming import RATE
 from oasis.model import Model
 from oasis.recognizer.live import spotting
-from oasis.recognizer.live.endpointing import Endpointer
+from oasis.recognizer.live.endpointing import Endpointer, Timeouts
+from oasis.recognizer.live.onset import Onset
 from oasis.recognizer.live.scored_stream import ScoredStream
 from oasis.recognizer.live.wake import WakeWords
 from oasis.recognizer.task import Task
 from oasis.recognizer.utterance import Utterance
 from oasis.results import Result
 
-_END_SILENCES = (0.1, 30.0)  # seconds
 _INTERVAL = 12 * gate.HOP
 _SHORT_INTERVAL = 4 * gate.HOP  # for partial results, and while a wake word is ending: these must come soon
 _WAKE_INTERVAL = 8 * gate.HOP
-_AWAKE = 5 * RATE  # a command must start within so long after a wake word
+_SOON = gate.HOP // 2
+_AWAKE = 5.0  # seconds; by default, a command must start so soon after a wake word
 _LONGEST_STRETCH = 600 * RATE  # in sound that never stops, the model starts afresh after so long: memory stays flat
 _REMEMBERED = spotting.LONGEST + 3  # seconds
 _NO_SAMPLES = np.empty(0, np.float32)
@@ -42,11 +45,14 @@ class _Buffer:
             self._parts.append(samples)
             self.received += len(samples)
 
+    def peek(self, until: int) -> np.ndarray:
+        self._parts = self._parts if len(self._parts) == 1 else [np.concatenate(self._parts)]
+        return self._parts[0][: until - self.taken]
+
     def take(self, until: int) -> np.ndarray:
-        held = self._parts[0] if len(self._parts) == 1 else np.concatenate(self._parts)
-        count, self.taken = until - self.taken, until
-        self._parts = [held[count:]]
-        return held[:count]
+        samples, self.taken = self.peek(until), until
+        self._parts = [self._parts[0][len(samples) :]]
+        return samples
 
 
 class OneUtterance:
@@ -75,7 +81,8 @@ class Session:
         model: Model,
         task: Callable[[], Task] | None,
         wake_words: WakeWords | None,
-        end_silence: float = 0.8,
+        timeouts: Timeouts | None = None,
+        speech_start: bool = False,
         partials: bool = False,
         origin: float = 0.0,
     ) -> None:
@@ -83,14 +90,13 @@ class Session:
         task: gives that of the next utterance. Without it, only wake words are reported.
         origin: the seconds before the first sample.
         """
-        least, most = _END_SILENCES
-        if not least <= end_silence <= most:
-            raise UsageError(f"the end silence must be {least:g} to {most:g} seconds, not {end_silence}")
         self._model, self._task, self._wake_words, self._partials = model, task, wake_words, partials
-        self._end_silence = round(end_silence * RATE)
-        self._interval = min(_WAKE_INTERVAL if wake_words else _INTERVAL, self._end_silence)
+        self._timeouts, self._onset = timeouts or Timeouts(), Onset() if speech_start else None
         self._buffer, self._gate, self._origin = _Buffer(), gate.Gate(), origin
-        self._awake_until = -1 if wake_words else np.inf
+        self._now = self._turn_start = (
+            0  # the latest sample that the caller knows to be heard; where no input counts from
+        )
+        self._is_awake = wake_words is None
         self._speaker_level = -np.inf  # dB of the wake word
         self._endpointer: Endpointer | None = None  # None while it waits for a wake word
         self._has_answered = True  # the latest wake word, with any result
@@ -98,87 +104,125 @@ class Session:
 
     def push(self, samples: np.ndarray) -> Iterator[Result]:
         self._buffer.add(samples)
-        while (now := self._next_tick()) <= self._buffer.received:
-            yield from self._tick(now, last=False)
+        while True:
+            tick = self._next_tick()
+            while self._onset and (now := self._onset.heard + gate.HOP) <= min(tick, self._buffer.received):
+                if self._onset.begins(self._buffer.peek(now)[-gate.HOP :], self._endpointer):
+                    self._now = now
+                    yield self._event(now, status="speech-start")
+                    tick = max(self._next_tick(), now)
+            if tick > self._buffer.received:
+                break
+            yield from self._tick(tick, last=False)
+        self._now = self._buffer.received
 
     def end(self) -> Iterator[Result]:
         yield from self._tick(self._buffer.received, last=True)
 
+    def begin_turn(self, task: Callable[[], Task] | None, **timeouts: Any) -> None:
+        if task and task().model.front_end is not self._model.front_end:
+            raise UsageError("a stream has one model: make each turn's Recognizer with model=the_first.model")
+        self._task, self._timeouts = task or self._task, replace(self._timeouts, **timeouts)
+        self._turn_start, self._is_awake, self._has_answered = self._now, True, False
+        if self._endpointer and self._task:
+            self._endpointer.change(self._task, self._timeouts)
+        else:
+            self._await_speech(self._scored.clock.position_of(self._scored.n_frames))
+
     @property
-    def _shows_partials(self) -> bool:
-        return self._partials and self._endpointer is not None
+    def _open(self) -> Endpointer | None:
+        return self._endpointer if self._endpointer and self._endpointer.is_open else None
 
     def _next_tick(self) -> int:
-        now, is_urgent = self._buffer.taken, self._shows_partials or (self._spotter and self._spotter.is_alert)
-        wait = min(
-            self._interval, _SHORT_INTERVAL if is_urgent else np.inf, self._end_of_stretch() - now, self._lacking()
-        )
+        now = self._buffer.taken
+        is_urgent = (self._partials and self._endpointer) or (self._spotter and self._spotter.is_alert)
+        interval = _SHORT_INTERVAL if is_urgent else _WAKE_INTERVAL if self._wake_words else _INTERVAL
+        deadline = min(self._end_of_stretch(), self._end_of_patience())
+        wait = min(interval, self._timeouts.end_silence * RATE, deadline - now, self._lacking())
         return now + gate.HOP * max(round(wait / gate.HOP), 1)
 
     def _tick(self, now: int, last: bool) -> Iterator[Result]:
-        heard, soon = self._scored.n_samples, gate.HOP // 2
+        self._now, heard = now, self._scored.n_samples
         self._scored.push(self._buffer.take(now), last)
         if self._scored.n_samples > heard or last:
             yield from self._look(last)
-        if last or self._end_of_stretch() <= now + soon:
+        if self._open and not last and min(self._end_of_stretch() - now, self._lacking()) <= _SOON:
+            self._open.hear_out()
+        if last or self._end_of_stretch() <= now + _SOON:
             if not last:
                 self._scored.push(_NO_SAMPLES, last=True)
                 yield from self._look(last=True)
             yield from self._close()
             self._begin_stretch()
-        elif self._lacking() <= soon:
+        elif self._lacking() <= _SOON:
             yield from self._close()
-        elif self._shows_partials and self._endpointer and (partial := self._endpointer.partial()) is not None:
+        elif self._partials and self._open and (partial := self._open.partial()) is not None:
             yield partial
-        if self._wake_words and (last or now >= self._awake_until):
-            yield from self._fall_asleep()
+        if (last and self._wake_words) or self._end_of_patience() <= now + _SOON:
+            yield from self._give_up()
         needed = self._scored.n_frames - round(_REMEMBERED / self._model.front_end.step)
-        self._scored.forget(min(needed, self._endpointer.first_needed) if self._endpointer else needed)
+        self._scored.forget(min(needed, self._endpointer.start) if self._endpointer else needed)
 
     def _end_of_stretch(self) -> float:
         """It ends once all is quiet. The model then gives the frames for which it would have looked further ahead."""
-        if self._endpointer and self._endpointer.is_open:
-            return self._endpointer.deadline_unscored()
+        if self._open:
+            return self._open.deadline_unscored()
         if self._scored.n_samples > _LONGEST_STRETCH:
             return 0
-        quiet = max(self._end_silence, gate.AFTER * gate.HOP)
+        quiet = max(self._timeouts.end_silence * RATE, gate.AFTER * gate.HOP)
         return self._gate.sound_end + quiet if self._scored.n_samples else np.inf
 
     def _lacking(self) -> float:
-        return self._endpointer.lacking() if self._endpointer and self._endpointer.is_open else np.inf
+        return self._open.lacking(self._open.deadline()) if self._open else np.inf
+
+    def _end_of_patience(self) -> float:
+        """When nobody has begun in time. A sound just then may be speech, so the model must hear it first."""
+        if self._open or not self._endpointer:
+            return np.inf
+        time = self._turn_start + RATE * (self._timeouts.no_input or (_AWAKE if self._wake_words else np.inf))
+        return max(time, self._buffer.taken + self._endpointer.lacking(time)) if self._endpointer.is_sounding else time
 
     def _look(self, last: bool) -> Iterator[Result]:
         for spotted in self._spotter.look(last) if self._spotter else ():
             yield from self._wake(spotted)
         if self._endpointer:
             self._endpointer.look()
+        if self._onset and self._onset.missed(self._endpointer):
+            yield self._event(self._now, status="speech-start")
 
     def _wake(self, spotted: spotting.Spotted) -> Iterator[Result]:
         clock = self._scored.clock
         end = clock.position_of(spotted.end)
         if spotted.result is not None:
-            if self._endpointer and self._endpointer.is_open and (before := self._endpointer.result(spotted.start)):
+            if self._open and (before := self._open.result(spotted.start)):
                 yield before  # a command, and the next wake word with no pause
             yield spotted.result
             if spotted.result.status != "wake":
                 return
-            self._awake_until, self._has_answered = clock.time_at(end, is_end=True) + _AWAKE, False
+            self._turn_start, self._is_awake, self._has_answered = clock.time_at(end, is_end=True), True, False
             self._speaker_level = spotted.level
         self._await_speech(end)
 
     def _close(self) -> Iterator[Result]:
-        if (endpointer := self._endpointer) and endpointer.is_open:
+        if endpointer := self._open:
             result, self._has_answered = endpointer.result(), True
-            if result and self._wake_words:  # a refusal leaves time for another try
-                self._awake_until = -1
-            yield result
+            if self._wake_words:
+                self._is_awake = not result  # a refusal leaves the rest of the time for another try
+            else:
+                self._turn_start = self._now
             self._await_speech(endpointer.speech_end)
+            yield result
 
-    def _fall_asleep(self) -> Iterator[Result]:
-        if self._endpointer and not self._endpointer.is_open:
-            self._endpointer, self._awake_until = None, -1
-            if not self._has_answered:
-                yield Result(status="no-match", reason="no speech")
+    def _give_up(self) -> Iterator[Result]:
+        is_owed = self._endpointer and not (self._wake_words and self._has_answered)
+        result, self._turn_start = self._event(self._turn_start, status="no-match", reason="no speech"), self._now
+        if self._wake_words:
+            self._endpointer, self._is_awake = None, False
+        if is_owed:
+            yield result
+
+    def _event(self, start: int, **fields: Any) -> Result:
+        return Result(**fields, _span=(self._origin + start / RATE, self._origin + self._now / RATE))
 
     def _begin_stretch(self) -> None:
         self._scored = ScoredStream(self._model, self._gate, self._origin)
@@ -187,8 +231,8 @@ class Session:
 
     def _await_speech(self, position: int) -> None:
         self._endpointer = None
-        if self._task is not None and self._awake_until >= 0:
-            self._endpointer = Endpointer(self._scored, self._task, self._end_silence, position, self._speaker_level)
+        if self._task is not None and self._is_awake:
+            self._endpointer = Endpointer(self._scored, self._task, self._timeouts, position, self._speaker_level)
 
     def first_result(self, blocks: Iterable[np.ndarray]) -> Result:
         """Of a whole recording: the first command, else the first refusal. Without commands, the first wake word."""

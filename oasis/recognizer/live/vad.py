@@ -26,7 +26,7 @@ class Window:
         self._origin, powers = origin, band_powers(np.concatenate([samples, samples[::-1][: -len(samples) % HOP]]))
         self._levels = 10 * np.log10(powers.sum(axis=1))
         floor = np.sort(powers, axis=0)[len(powers) // 10] if len(powers) else 0
-        self._is_loud: np.ndarray = np.any(powers > ABOVE_NOISE_FLOOR * floor, axis=1)
+        self.is_loud: np.ndarray = np.any(powers > ABOVE_NOISE_FLOOR * floor, axis=1)
 
     def speech(self, phones: Iterable[tuple[int, int]], start: int, loudest: float | None) -> Speech | None:
         """From the first to the last speech that reaches beyond `start`. What lies before is context.
@@ -37,7 +37,7 @@ class Window:
         """
         runs: list[list[int]] = []
         for first, stop in phones:
-            if self._is_loud[self._hops(first, stop)].any():
+            if self.is_loud[self._hops(first, stop)].any():
                 if runs and first - runs[-1][1] < LEAST_SPEECH * RATE:
                     runs[-1][1] = stop
                 else:
@@ -56,7 +56,7 @@ class Window:
 
     def end_of_sound(self, loudest: float | None) -> int:
         """Of the last sound that would count if it were speech."""
-        counting = np.flatnonzero(self._is_loud & (self._levels > (-np.inf if loudest is None else loudest - FAINT)))
+        counting = np.flatnonzero(self.is_loud & (self._levels > (-np.inf if loudest is None else loudest - FAINT)))
         return self._origin + (int(counting[-1]) + 1) * HOP if len(counting) else 0
 
     def _hops(self, first: int, stop: int) -> slice:

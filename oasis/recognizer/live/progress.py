@@ -1,0 +1,31 @@
+"""Is the speaker done? The best unfinished sentence competes with the best complete one, and with the free loop."""
+
+from typing import Literal
+
+from oasis.recognizer.confidence.competitors import ConfusionNetwork
+from oasis.recognizer.observation import Observation
+from oasis.recognizer.task import Task
+from oasis.search.topology import in_units
+
+Progress = Literal["complete", "unfinished", "outside"]
+
+# In units of the scores' spread, as the confidence's margins are.
+_LEAD = 0.75  # a swallowed word puts a complete sentence so far behind
+_LOSS = 1.5  # for each phone; other talk that is forced into the grammar loses more against the free loop
+
+
+def progress_of(task: Task, observation: Observation | None) -> Progress:
+    if observation is None or task.is_phones:
+        return "outside"
+    decoding = task.decoder.begin(task.search)
+    decoding.step(observation.table)
+    complete, leader = decoding.end(), decoding.leader()
+    path, n_phones = in_units(leader, task.model.topology), len(task.phones_of(leader))
+    if not n_phones:
+        return "outside"
+    scale = ConfusionNetwork(task, path, observation.table).scale
+    loss = observation.free_scores.sum() - sum(each.g1 - task.penalty * each.penalised for each in leader.segments)
+    if loss > _LOSS * n_phones * scale:
+        return "outside"
+    is_near = complete and (complete[0].segments == leader.segments or leader.score - complete[0].score < _LEAD * scale)
+    return "complete" if is_near else "unfinished"
