@@ -10,7 +10,14 @@ from oasis.errors import ModelError, UsageError
 
 _log = logging.getLogger(__name__)
 
-NAMES = ("whisper-tiny", "whisper-base", "whisper-small")
+# Commits of Hugging Face's openai/NAME, so that a name means the same weights on every machine.
+REVISIONS = {
+    "whisper-tiny": "169d4a4341b33bc18d8881c4b69c2e104e1cc0af",
+    "whisper-base": "e37978b90ca9030d5170a5c07aadb050351a65bb",
+    "whisper-small": "973afd24965f72e36ca33b3055d56a652f456b4d",
+}
+NAMES = tuple(REVISIONS)
+_UNPINNED = "main"  # what OASIS 0.2 and other programs download
 CONFIG, TOKENIZER, WEIGHTS = FILES = "config.json", "tokenizer.json", "model.safetensors"
 _LIBRARIES = ("huggingface_hub", "safetensors")
 
@@ -40,7 +47,7 @@ def folder_of(name: str) -> Path:
         if missing := [file for file in FILES if not (Path(name) / file).is_file()]:
             raise ModelError(f"{name}: not a Whisper model in Hugging Face's layout; it has no {missing[0]}")
         return Path(name)
-    if (folder := _cached(name)) is None:
+    if (folder := _cached(name, REVISIONS[name]) or _cached(name, _UNPINNED)) is None:
         raise ModelError(f"{name} has not been downloaded. Run any command once with --rescore {name}")
     return folder
 
@@ -55,20 +62,22 @@ def check_usable(name: str) -> None:
 
 
 def download(name: str) -> None:
-    """Unless it is there already. The client shows a progress bar, and puts a file in place only once it is whole."""
-    from huggingface_hub import snapshot_download
+    """Unless it is there already. The client draws a bar on a terminal, and puts a file in place once it is whole."""
+    from huggingface_hub import hf_hub_download
 
-    if _cached(name) is not None:
+    if _cached(name, REVISIONS[name]) is not None:
         return
     _log.info("Downloading openai/%s from Hugging Face. Only the first run does this.", name)
     try:
-        snapshot_download(f"openai/{name}", allow_patterns=list(FILES))
+        for file in FILES:
+            hf_hub_download(f"openai/{name}", file, revision=REVISIONS[name])
     except Exception as error:  # the client lets the errors of its HTTP library through
         cause = str(error).strip().partition("\n")[0][:200]
-        advice = "Check the network and try again, or give --rescore a folder that holds the model"
-        raise ModelError(f"{name}: cannot be downloaded ({type(error).__name__}: {cause}). {advice}") from error
-    if _cached(name) is None:
-        raise ModelError(f"{name}: the download broke off. Check the network and try again")
+        failure = f"{name}: cannot be downloaded ({type(error).__name__}: {cause})"
+        if (other := _cached(name, _UNPINNED)) is None:
+            advice = "Check the network and try again, or give --rescore a folder that holds the model"
+            raise ModelError(f"{failure}. {advice}") from error
+        _log.warning("%s. Another revision serves meanwhile: %s", failure, other)
 
 
 def read_sizes(folder: Path) -> Sizes:
@@ -89,8 +98,8 @@ def damaged(path: Path | str, cause: object) -> ModelError:
     return ModelError(f"{path}: damaged ({first_line}). Delete it, and download or copy it again")
 
 
-def _cached(name: str) -> Path | None:
+def _cached(name: str, revision: str) -> Path | None:
     from huggingface_hub import try_to_load_from_cache
 
-    paths = [try_to_load_from_cache(f"openai/{name}", file) for file in FILES]
+    paths = [try_to_load_from_cache(f"openai/{name}", file, revision=revision) for file in FILES]
     return Path(str(paths[0])).parent if all(isinstance(path, str) for path in paths) else None

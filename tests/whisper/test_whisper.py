@@ -156,13 +156,6 @@ def test_no_network_gives_one_line(tiny, command, sample, tmp_path):
     assert "Traceback" not in done.stderr
 
 
-def test_a_download_that_breaks_off(tiny, monkeypatch):
-    monkeypatch.setattr(files, "_cached", lambda name: None)
-    monkeypatch.setattr("huggingface_hub.snapshot_download", lambda *_, **__: None)
-    with pytest.raises(oasis.ModelError, match="broke off"):
-        oasis.Recognizer("lights", rescore="whisper-base")
-
-
 @pytest.mark.parametrize(
     ("file", "content", "message"),
     [
