@@ -1,66 +1,164 @@
 import logging
+import os
+import re
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import partial
 from importlib.util import find_spec
-from typing import TYPE_CHECKING, Annotated
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
 from urllib.parse import urlsplit
 
 from oasis.cli.home import HomeOptions, UnusedOptions
 from oasis.cli.options import LanguageOptions, ModelOptions, RecognizerMaker, WakeOptions
+from oasis.cli.served import ServedOptions, SharedModel
 from oasis.cli.signatures import Option
 from oasis.errors import LexiconError, UsageError
 
 if TYPE_CHECKING:
     from oasis import Grammar, Recognizer
+    from oasis.server.grammars import Grammars, Served
+    from oasis.server.http.access import Access
+
+_log = logging.getLogger(__name__)
+_TOKEN = "OASIS_TOKEN"
+_LOOPBACK = "127.0.0.1"
+
+
+def _http(metavar: str, help: str, **limits: Any) -> Any:
+    return Option(metavar=metavar, help=help, section="HTTP", **limits)
+
+
+@dataclass(frozen=True)
+class HttpOptions:
+    http: Annotated[
+        int | None, _http("PORT", "Also serve OpenAI's, Vosk's and Asterisk's clients.", min=0, max=65535)
+    ] = None
+    token_file: Annotated[Path | None, _http("FILE", f"Holds the token that clients need; else ${_TOKEN}.")] = None
+    allow_host: Annotated[list[str] | None, _http("NAME", "Clients reach the server by it. May be repeated.")] = None
+    end_silence: Annotated[float, _http("SECONDS", "The pause that ends a stream's utterance.")] = 0.8
+    incomplete_silence: Annotated[float, _http("SECONDS", "The same, in an unfinished sentence.")] = 2.0
+    no_input: Annotated[float | None, _http("SECONDS", "Refuse if nobody begins so soon.")] = None
+
+    def silences(self) -> dict[str, float | None]:
+        from oasis.recognizer.live.endpointing import Timeouts
+
+        return vars(Timeouts(self.end_silence, self.incomplete_silence, self.no_input))
+
+    def access(self, host: str) -> "Access":
+        from oasis._support.text import read_text
+        from oasis.server.guard import is_loopback
+        from oasis.server.http.access import Access
+
+        token = (
+            read_text(self.token_file, UsageError, 10**6) if self.token_file else os.environ.get(_TOKEN, "")
+        ).strip()
+        if (token or self.token_file) and not (token and token.isascii() and token.isprintable()):
+            raise UsageError(f"{self.token_file or _TOKEN}: a token must be one line of ASCII")
+        if not token and not is_loopback(host):
+            raise UsageError(
+                f"--http on {host or 'every address'} needs a token: set {_TOKEN}, or give --token-file. "
+                "To open only Wyoming's port, give --uri in place of --host"
+            )
+        for name in self.allow_host or ():
+            if not re.fullmatch(r"[\w.-]+", name):
+                raise UsageError(f"--allow-host takes a name alone, such as speech.example.org, not {name!r}")
+        return Access(host, token or None, tuple(self.allow_host or ()))
 
 
 def serve(
-    language: LanguageOptions,
+    language: ServedOptions,
     model: ModelOptions,
     waking: WakeOptions,
+    web: HttpOptions,
     home: HomeOptions,
     unused: UnusedOptions,
-    host: Annotated[str, Option(metavar="ADDRESS", help="0.0.0.0 lets in anyone on your network.")] = "127.0.0.1",
-    port: Annotated[int, Option(min=0, max=65535, metavar="N", help="0 picks a free one.")] = 10300,
-    uri: Annotated[str | None, Option(metavar="tcp://HOST:PORT", help="Both of those at once.")] = None,
-    max_clients: Annotated[int, Option(min=1, metavar="N", help="Connections at a time.")] = 64,
+    host: Annotated[str, Option(metavar="ADDRESS", help="0.0.0.0 lets in anyone on your network.")] = _LOOPBACK,
+    port: Annotated[int, Option(min=0, max=65535, metavar="N", help="Wyoming's. 0 picks a free one.")] = 10300,
+    uri: Annotated[str | None, Option(metavar="tcp://HOST:PORT", help="Wyoming's host and port at once.")] = None,
+    max_clients: Annotated[int, Option(min=1, metavar="N", help="Clients at a time.")] = 256,
     max_seconds: Annotated[float, Option(min=1, max=3600, metavar="SECONDS", help="The longest utterance.")] = 30,
     timeout: Annotated[float, Option(min=0.1, metavar="SECONDS", help="To complete each utterance.")] = 60,
     debug: Annotated[bool, Option("--debug", help="Log each result, and the nearest sentence to a refusal.")] = False,
 ) -> None:
-    """Be a speech-to-text or wake-word service for Home Assistant, by Wyoming. Edits to the grammar take effect."""
-    if not find_spec("wyoming"):
-        raise UsageError('oasis serve needs the wyoming library: install OASIS with its "serve" extra')
+    """Serve Home Assistant by Wyoming, and with --http the clients of OpenAI, Vosk and Asterisk. Edits take effect."""
+    if lacking := [name for name in ("wyoming", "aiohttp", "prometheus_client") if not find_spec(name)]:
+        raise UsageError(f'oasis serve needs the {lacking[0]} library: install OASIS with its "serve" extra')
     import asyncio
 
-    from oasis.server.reloading import Reloading
-    from oasis.server.service import Limits, Service
+    from oasis.server.clients import Limits
+    from oasis.server.service import Service
+    from oasis.server.wyoming.events import Wyoming
 
     unused.note()
     if debug:
         logging.getLogger("oasis.server").setLevel(logging.DEBUG)
-    nbest = 1 if debug else None
-    host, port = (host, port) if uri is None else _host_and_port(uri)
-    told, model = model.language, _pronounceable(model)
-    recognizers = woken = None
-    watched = [model.lexicon] if model.lexicon else []
+    if web.http is None and web != HttpOptions():
+        raise UsageError("a token, --allow-host and the silences go with --http PORT; Wyoming has none of them")
+    access, silences = None if web.http is None else web.access(host), web.silences()
+    address = _host_and_port(uri) if uri is not None else (host if access is None else _kept_on_loopback(host), port)
+    told, model = model.language, SharedModel(**vars(_pronounceable(model)))
+    grammars = _grammars(language, model, home, told, only_wakes=bool(waking.wake), nbest=1 if debug else None)
+    service = Service(grammars, Limits(max_clients, max_seconds, timeout))
+    woken = None if waking == WakeOptions() else _waking(model, waking, told)
+    servers = [Wyoming(service, woken).serving(*address)]
+    if access is not None and web.http is not None:
+        from oasis.server.http.application import serving
+
+        servers.append(serving(service, access, web.http, silences))
+    with suppress(KeyboardInterrupt):
+        asyncio.run(service.run(servers))
+
+
+def _grammars(
+    language: ServedOptions,
+    model: ModelOptions,
+    home: HomeOptions,
+    told: str | None,
+    only_wakes: bool,
+    nbest: int | None,
+) -> "Grammars":
+    from oasis.server.grammars import Grammars
+    from oasis.server.reloading import Reloading
+
+    by_name, watched = {}, [model.lexicon] if model.lexicon else []
     if home != HomeOptions():
         if language.grammar is not None or language.phones:
             raise UsageError("--home-assistant makes the grammar; add sentences with --custom-sentences-dir, not -g")
         follower = home.follower(told)
-        recognizers = Reloading(lambda: _for_home(follower.grammar(), language, model, nbest), watched)
-        logging.getLogger(__name__).info("%s", follower.summary)
-        follower.start(recognizers.refresh)
-    elif language != LanguageOptions() or not waking.wake:
-        recognizers = Reloading(RecognizerMaker(language, model, nbest), watched)
-    if waking != WakeOptions():
-        woken = RecognizerMaker(LanguageOptions() if waking.wake else language, model, waking=waking)()
-    heard = recognizers.current() if recognizers else woken
-    assert heard is not None
-    told = told or heard.model.lexicon.language or getattr(heard.grammar, "language", None) or "en"
-    service = Service(recognizers, woken, Limits(max_clients, max_seconds, timeout), told)
-    with suppress(KeyboardInterrupt):
-        asyncio.run(service.run(host, port))
+        by_name["home"] = Reloading(lambda: _for_home(follower.grammar(), language.single(), model, nbest), watched)
+        _log.info("%s", follower.summary)
+        follower.start(by_name["home"].refresh)
+    elif language != ServedOptions() or not only_wakes:
+        for name, each in language.by_name().items():
+            by_name[name] = Reloading(RecognizerMaker(each, model, nbest), watched)
+    return Grammars(by_name, partial(_for_phrases, language.single(), model), told)
+
+
+def _for_phrases(language: LanguageOptions, model: ModelOptions, grammar: "Grammar") -> "Recognizer":
+    """It logs no guessed words: they are a client's."""
+    from oasis import Recognizer
+
+    return Recognizer(grammar, model=model.load(), fillers=language.filler_list, language=model.language)
+
+
+def _waking(model: ModelOptions, waking: WakeOptions, told: str | None) -> "Served":
+    from oasis.server.grammars import Served, language_of
+
+    if not waking.wake:
+        raise UsageError("a wake threshold goes with a wake word")
+    recognizer = RecognizerMaker(LanguageOptions(), model, waking=waking)()
+    return Served("wake words", told or language_of(recognizer), lambda: recognizer)
+
+
+def _kept_on_loopback(host: str) -> str:
+    """Whoever guards one port with a token does not expect another to be open."""
+    from oasis.server.guard import is_loopback
+
+    if is_loopback(host):
+        return host
+    _log.info("Wyoming has no token, so it stays on loopback. --uri tcp://HOST:PORT opens it.")
+    return _LOOPBACK
 
 
 def _for_home(grammar: "Grammar", language: LanguageOptions, model: ModelOptions, nbest: int | None) -> "Recognizer":
@@ -86,6 +184,6 @@ def _pronounceable(model: ModelOptions) -> ModelOptions:
     try:
         with_language(Model.load(model.model), model.language)
     except (LexiconError, UsageError) as error:
-        logging.getLogger(__name__).warning("--language is only told to clients: %s", error)
+        _log.warning("--language is only told to clients: %s", error)
         return replace(model, language=None)
     return model

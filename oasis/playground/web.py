@@ -17,9 +17,9 @@ from aiohttp.typedefs import Handler
 from oasis.errors import OasisError, UsageError
 from oasis.features.streaming import RATE
 from oasis.playground import grammar_file
-from oasis.playground.guard import add_headers, only_its_own_page
 from oasis.playground.microphone import Take
 from oasis.playground.workbench import LONGEST, Workbench
+from oasis.server.guard import add_headers, is_own_host, is_own_page
 
 MOST_UPLOAD = 20_000_000  # bytes
 _PAGE = Path(__file__).with_name("page")
@@ -58,7 +58,7 @@ def application(bench: Workbench, examples: Mapping[str, str], first_text: str) 
         "kept": (bench.judge_kept, "text model"),
         "remove": (bench.kept.remove, "clip"),
     }
-    app = web.Application(middlewares=[only_its_own_page, _plain_errors], client_max_size=MOST_UPLOAD)
+    app = web.Application(middlewares=[_only_its_own_page, _plain_errors], client_max_size=MOST_UPLOAD)
     app[_BENCH] = bench
     app.on_response_prepare.append(add_headers)
     app.add_routes([web.post(f"/api/{name}", partial(_act, *action)) for name, action in actions.items()])
@@ -87,6 +87,13 @@ async def serve(app: web.Application, port: int, on_ready: Callable[[str], objec
         await stopped.wait()
     finally:
         await runner.cleanup()
+
+
+@web.middleware
+async def _only_its_own_page(request: web.Request, handler: Handler) -> web.StreamResponse:
+    if not (is_own_host(request) and is_own_page(request)):
+        raise web.HTTPForbidden(text="The playground serves only its own page, at the address that it printed.")
+    return await handler(request)
 
 
 @web.middleware

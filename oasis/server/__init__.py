@@ -1,1 +1,1 @@
-"""A speech-to-text and wake-word service that speaks the Wyoming protocol, as Home Assistant does."""
+"""`oasis serve`: one service with its limits, threads and metrics, and thin protocols on it."""

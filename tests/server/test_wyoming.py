@@ -21,6 +21,8 @@ from wyoming.info import Describe, Info
 from wyoming.ping import Ping
 from wyoming.wake import Detect, Detection
 
+from tests.server.serving import served
+
 SPEECH = np.int16(32767 * audio.load(Path(__file__).parents[2] / "examples" / "dim-the-kitchen.wav", 16000))
 TEXT = "dim the kitchen to forty"
 
@@ -206,17 +208,39 @@ def test_wake_words_beside_speech_to_text(say):
         asyncio.run(talk(port))
 
 
-def test_a_wake_word_stream_outlives_the_timeout_while_audio_comes():
-    async def talk(port):
-        async with client(port) as connection:
-            await connection.write_event(Describe().event())
-            assert not Info.from_event(await connection.read_event()).asr
-            for _ in range(12):
-                await connection.write_event(AudioChunk(16000, 2, 1, bytes(3200)).event())
-                await asyncio.sleep(0.25)
-            await connection.write_event(Ping("there?").event())
-            assert (await connection.read_event()).type == "pong"
-            assert "no audio came" in (await connection.read_event()).data["text"]
+def test_a_client_gets_only_the_wake_words_that_it_names(say, caplog):
+    stream = np.pad(np.int16(32767 * audio.load(say("hey jupiter"), 16000)), 8000)
 
-    with serving("--wake", "hey jupiter", "--timeout", 2) as port:
-        asyncio.run(talk(port))
+    def detected(names):
+        return asyncio.run(detections(server.wyoming, stream, names, stops=True)).data.get("name")
+
+    with served(wake={"hey jupiter": None, "computer": None}) as server:
+        for name in "hey_jupiter", "Hey Jupiter", "hey_jupiter_v0.1":
+            assert detected(["ok_nabu", name]) == name  # Home Assistant passes over any other spelling
+        assert detected([]) == "hey jupiter"
+        assert detected(["hey_athena"]) is detected(["hey"]) is detected([None]) is None
+    assert "'hey_athena': the wake words are 'hey jupiter', 'computer'" in caplog.text
+    with served(wake={"hey jupiter": 1.0, "computer": 0.1}) as server:
+        assert detected(None) is None
+
+
+def test_a_satellite_may_pause_but_gives_way_when_the_server_is_full(say):
+    woken = np.pad(np.int16(32767 * audio.load(say("hey jupiter"), 16000)), 16000)
+
+    async def talk(port):
+        async with client(port) as satellite:
+            await satellite.write_event(Describe().event())
+            assert not Info.from_event(await satellite.read_event()).asr
+            await satellite.write_event(Detect().event())
+            async with client(port) as other:
+                assert "busy" in (await other.read_event()).data["text"]
+            await asyncio.sleep(1.2)
+            await satellite.write_event(AudioChunk(16000, 2, 1, woken.tobytes()).event())
+            assert (await satellite.read_event()).type == "detection"
+            await asyncio.sleep(1.2)
+            async with client(port) as other:
+                assert "needs the place" in (await satellite.read_event()).data["text"]
+                assert "no audio came" in (await other.read_event()).data["text"]  # it asked for nothing
+
+    with served(wake={"hey jupiter": None, "computer": None}, clients=1, timeout=1) as server:
+        asyncio.run(talk(server.wyoming))

@@ -1,0 +1,1 @@
+"""OpenAI's transcription API, and the WebSockets of Vosk and Asterisk."""
