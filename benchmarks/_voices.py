@@ -1,4 +1,4 @@
-"""Synthesised speech, kept in build/voices. Needs espeak-ng, and `pip install piper-tts huggingface_hub`."""
+"""Synthesised speech, kept in build/voices. Needs espeak-ng, flite and `pip install piper-tts huggingface_hub`."""
 
 import hashlib
 import subprocess
@@ -35,12 +35,17 @@ def _espeak(text: str, voice: str, pace: float, path: Path) -> None:
     subprocess.run(["espeak-ng", "-v", voice, "-s", str(round(160 * pace)), "-w", path, text], check=True)
 
 
+def _flite(text: str, voice: str, pace: float, path: Path) -> None:
+    command = ["flite", "-voice", voice.removeprefix("flite-"), "--setf", f"duration_stretch={1 / pace}"]
+    subprocess.run([*command, "-t", text, "-o", path], check=True)
+
+
 def said(text: str, voice: str, pace: float = 1.0) -> np.ndarray:
-    """voice: one of Piper's, such as "en_US-john-medium", or of espeak-ng's, such as "de+f2". A faint hiss is added."""
+    """voice: Piper's, such as "en_US-john-medium", espeak-ng's, such as "de+f2", or "flite-slt". It adds a hiss."""
     path = Path("build/voices", hashlib.sha256(repr((text, voice, pace)).encode()).hexdigest()[:20] + ".wav")
     if not path.exists():
         path.parent.mkdir(parents=True, exist_ok=True)
         with replacing(path) as scratch:
-            (_piper if "_" in voice else _espeak)(text, voice, pace, scratch)
+            (_piper if "_" in voice else _flite if voice.startswith("flite-") else _espeak)(text, voice, pace, scratch)
     samples = np.pad(load(path, RATE) / 2, RATE // 2)
     return samples + np.random.default_rng(0).normal(0, 1e-3, len(samples)).astype(np.float32)

@@ -115,10 +115,19 @@ class Display(Annotation):
 
 @dataclass(eq=False, slots=True)
 class Computed(Annotation):
-    """The value of a built-in rule, made from the words and the slots inside it."""
+    """The value of a built-in rule, made from the words and the slots inside it. None rules the sentence out."""
 
     name: str
     compute: Callable[[list[str], dict[str, Any]], Any]
+
+
+@dataclass(eq=False, slots=True)
+class Bounded(Annotation):
+    """A value within bounds. `outside` makes what lies just beyond them, which competes but never matches."""
+
+    outside: Callable[[], Node]
+    before: str = ""  # these two are written in one word with each value
+    after: str = ""
 
 
 @dataclass(eq=False, slots=True)

@@ -68,6 +68,8 @@ class Pass:
             if observation.is_whole and count_fillers(best) and task.fillers.sounds_like_a_sentence(best):
                 solutions += task.bare_decoder.decode(table, search)
             solutions = task.fillers.with_own_words(solutions)
+        if task.outside and observation.is_whole and not task.best_only:
+            solutions = task.outside.joined(solutions, table, search, wanted)
         return cls(task, observation, solutions, decoding, confidence_model)
 
     @property

@@ -266,7 +266,7 @@ class Recognizer:
     def _current_task(self) -> Task:
         with self._lock:
             revision = getattr(self._grammar, "revision", 0)
-            if revision != self._revision or self._task.decoder.remembered > _MOST_REMEMBERED:
+            if revision != self._revision or self._task.remembered > _MOST_REMEMBERED:
                 self._task = self._new_task(self._task.free_loop)
                 self._revision = revision
             return self._task

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
@@ -52,7 +53,13 @@ class Rescoring:
                 if not source.can_score(samples, list(readings.values())):
                     continue
                 judge = name, source
-            scores = checked_scores(name, source, samples, list(readings.values()))
+            # Only a judge scores what the grammar lacks. Others may read slots, so there it ties with their favourite.
+            asked = np.array([isinstance(source, Judge) or each.rule is not None for each in readings.values()])
+            if not asked.any():
+                continue
+            given = checked_scores(name, source, samples, list(compress(readings.values(), asked)))
+            scores = np.full(len(asked), given.max())
+            scores[asked] = given
             if isinstance(source, Judge):  # it judges the sound, so the likeliest spelling speaks for its homophones
                 spellings = _best_spellings(task, solutions, scores)
                 scores = (1 - _OF_SPELLING) * scores[spellings] + _OF_SPELLING * scores

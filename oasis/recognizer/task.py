@@ -11,6 +11,7 @@ from oasis.language.phone_loop import PhoneLoop
 from oasis.language.speech.fillers import WithFillers, usual_fillers
 from oasis.language.speech.spoken import SpokenGrammar
 from oasis.model import Model
+from oasis.recognizer.outside import OutsideSearch
 from oasis.search import Beam, Decoder, Product, Search, Solution
 from oasis.search.topology import in_units
 
@@ -41,6 +42,7 @@ class Task:
     retries: bool = False  # search again without the beam if it leaves no sentence
     hears_everything: bool = False  # no voice is background
     best_only: bool = False  # for tuning: the first pass alone, and no confidence
+    outside: OutsideSearch | None = None
 
     @classmethod
     def of(
@@ -66,7 +68,8 @@ class Task:
             has_encoder = isinstance(model.front_end, Encoder)
             filled = WithFillers(spoken, fillers, model.lexicon, model.units, skipped, rare_hesitations=not has_encoder)
         bare_decoder = model.decoder(spoken) if filled else None
-        return cls(model, spoken, filled, model.decoder(filled or spoken), bare_decoder, free_loop)
+        outside = OutsideSearch(model, spoken, filled) if model.preselection is None else None
+        return cls(model, spoken, filled, model.decoder(filled or spoken), bare_decoder, free_loop, outside=outside)
 
     @property
     def is_phones(self) -> bool:
@@ -74,6 +77,15 @@ class Task:
 
     def interpret(self, labels: Sequence[str]) -> Meaning:
         return Meaning(" ".join(labels)) if self.grammar is None else self.grammar.interpret(labels)
+
+    def is_outside(self, solution: Solution) -> bool:
+        """Whether it only competes with the grammar's sentences."""
+        return bool(self.grammar and solution.labels) and self.interpret(solution.labels).rule is None
+
+    @property
+    def remembered(self) -> int:
+        """How many extensions its searches hold."""
+        return self.decoder.remembered + (self.outside.remembered if self.outside else 0)
 
     def phones_of(self, solution: Solution) -> tuple[int, ...]:
         return tuple(each.unit for each in in_units(solution, self.model.topology).segments if each.unit)

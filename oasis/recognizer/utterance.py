@@ -120,7 +120,7 @@ class Utterance:
     @property
     def solutions(self) -> list[Solution]:
         """The language's best sentences, best first, in the units or states that were scored."""
-        return self.passes[-1].solutions if self.passes else []
+        return [each for each in self.passes[-1].solutions if not self._task.is_outside(each)] if self.passes else []
 
     def end(self) -> Result:
         start, end = (self._origin + time / RATE for time in (self._clock.time_at(0), self._clock.latest))
@@ -133,8 +133,8 @@ class Utterance:
         task, readings, is_match = self._task, dict[str, Alternative](), False
         last = None if self._is_silent or not self.passes else self.passes[-1]
         if last and (outcome := last.outcome()) and (posteriors := last.posteriors()):
-            is_match = posteriors.of_match() >= task.threshold
-            for each in outcome.candidates[: task.nbest or 1]:
+            is_match = not outcome.candidates[0].is_outside and posteriors.of_match() >= task.threshold
+            for each in [each for each in outcome.candidates if not each.is_outside][: task.nbest or 1]:
                 words = self._clock.words(each.solution, posteriors.of_words(each), self._origin)
                 reading = Alternative(
                     **vars(each.meaning), confidence=round(posteriors.of_meaning(each), 4), words=words

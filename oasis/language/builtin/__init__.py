@@ -6,7 +6,7 @@ Those that take parameters are generated. The others are files in grammars/built
 import re
 from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal
-from functools import lru_cache
+from functools import lru_cache, partial
 from math import ceil, floor
 from typing import Any
 
@@ -18,7 +18,7 @@ from oasis.language.faults import Faults, suggestion
 from oasis.language.graph import reachable
 from oasis.language.pronunciation.number_words import primary
 from oasis.language.readers.linking import BUILTIN, link
-from oasis.language.rules import VOID, Computed, Node, Reference, Rule, references
+from oasis.language.rules import VOID, Bounded, Computed, Node, Reference, Rule, references
 
 _PARAMETERS = {
     "number": ("min", "max", "decimals"),
@@ -43,8 +43,7 @@ def builtin_rules(address: str, language: str = "en") -> Mapping[str, Rule]:
         body = _number(name, parameters)
         compute = numbers.value_of
     elif name == "digits":
-        rules = digit_rules(address, *_lengths(parameters), _flag(parameters, "groups"))
-        body = Reference(f"{address} 0")
+        body, rules = digit_rules(address, *_lengths(parameters), _flag(parameters, "groups"))
         compute = values.digits
     else:
         rules = _from_file(name)
@@ -100,7 +99,9 @@ def _number(name: str, parameters: dict[str, str]) -> Node:
         body = numbers.number(low, high, _count(parameters, "decimals", 0))
     if body is VOID:
         raise GrammarError(f"no {name} lies between min and max")
-    return body
+    if parameters.keys().isdisjoint(_PARAMETERS[name]):
+        return body
+    return Bounded(body, partial(numbers.outside, ceil(low), floor(high), name == "ordinal"))
 
 
 def _in_another_language(name: str, parameters: dict[str, str], language: str) -> Node:

@@ -1,15 +1,15 @@
 """Strings of digits of a bounded length."""
 
-from functools import cache
+from functools import cache, partial
 
 from oasis.language.builtin.numbers import CARDINALS, Options, digit, weighted
-from oasis.language.rules import NULL, VOID, Node, Property, Reference, Rule, phrase, series
+from oasis.language.rules import NULL, VOID, Bounded, Node, Property, Reference, Rule, phrase, repeated, series
 
 LONGEST = 100
 
 
-def digit_rules(key: str, least: int, most: int | None, groups: bool) -> dict[str, Rule]:
-    """One rule for each count of digits said so far, since "double five" says two. They start at f"{key} 0"."""
+def digit_rules(key: str, least: int, most: int | None, groups: bool) -> tuple[Node, dict[str, Rule]]:
+    """The string, and a rule for each count of digits said so far, since "double five" says two."""
     last = least if most is None else most
     rules = {}
     for said in range(last + 1):
@@ -18,7 +18,14 @@ def digit_rules(key: str, least: int, most: int | None, groups: bool) -> dict[st
             if most is None or said + length <= most:
                 options.append((series([piece, Reference(f"{key} {min(said + length, last)}")]), weight))
         rules[f"{key} {said}"] = Rule("digits", weighted(options), "builtin:digits")
-    return rules
+    return bounded(Reference(f"{key} 0"), weighted(list(_pieces(groups).values())), least, most), rules
+
+
+def bounded(string: Node, piece: Node, least: int, most: int | None) -> Node:
+    """Strings of other lengths compete, those near the bounds most."""
+    if least == 1 and most is None:
+        return string
+    return Bounded(string, partial(repeated, piece, 1, None, least / (least + 1)))
 
 
 @cache

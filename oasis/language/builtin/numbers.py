@@ -1,4 +1,4 @@
-"""English numbers within bounds. The bounds shape the rule, so the search cannot leave them."""
+"""English numbers within bounds. The bounds shape the rule, so no sentence can leave them."""
 
 from collections.abc import Iterator
 from decimal import Decimal
@@ -41,6 +41,16 @@ def number(low: Decimal, high: Decimal, decimals: int | None) -> Node:
 
 def ordinal(low: int, high: int) -> Node:
     return _joined(repeated(phrase("the"), 0, 1), _whole(low, high, ordinal=True))
+
+
+def outside(low: int, high: int, ordinal: bool) -> Node:
+    """The numbers around a range of whole ones. It may hold some of the range too."""
+    above, below = (max(high + 1, 0), min(max(10 * high, 99), LARGEST)), (int(ordinal), low - 1)
+    options: Options = [(_whole(*span, ordinal), 3) for span in (above, below) if span[0] <= span[1]]
+    if ordinal:
+        return _joined(repeated(phrase("the"), 0, 1), weighted(options))
+    reach = Decimal(min(max(10 * max(-low, high), 999), LARGEST))
+    return weighted([*options, (number(-reach, reach, None), 1)])
 
 
 def digit(low: int = 0, high: int = 9) -> Node:

@@ -8,7 +8,7 @@ from oasis.errors import GrammarError
 from oasis.language.meaning.parser import Parse, Parser
 from oasis.language.meaning.sentences import Labels, TypedText
 from oasis.language.meaning.slots import Interpretation
-from oasis.language.rules import Reference, Rule
+from oasis.language.rules import Bounded, Reference, Rule
 
 _MOST_PARSES = 256
 
@@ -44,6 +44,21 @@ class Interpreter:
         self._parses: dict[tuple[str, ...], Parse] = {}
 
     def __call__(self, labels: Sequence[str]) -> Meaning:
+        return Meaning(*_read(self._rules, self._parse(labels), self._source))
+
+    def has_bounds(self, labels: Sequence[str]) -> bool:
+        """Whether the sentence holds a value that lies within bounds."""
+        pending = [self._parse(labels)]
+        while pending:
+            node, backpointers, _ = pending.pop()
+            if isinstance(node, Bounded):
+                return True
+            while backpointers:
+                child, backpointers = backpointers
+                pending.append(child)
+        return False
+
+    def _parse(self, labels: Sequence[str]) -> Parse:
         key = tuple(labels)
         parse = self._parses.get(key) or Parser(self._rules, Labels(labels), self._source).parse(self._active)
         if parse is None:
@@ -51,7 +66,7 @@ class Interpreter:
         if len(self._parses) >= _MOST_PARSES:
             self._parses = {}
         self._parses[key] = parse
-        return Meaning(*_read(self._rules, parse, self._source))
+        return parse
 
 
 def match(
@@ -60,13 +75,13 @@ def match(
     """most_numbers: that are typed in words, and may be put in the grammar's digits."""
     typed = TypedText(text)
     if parse := Parser(rules, typed, source).parse(active):
-        return Match(*_read(rules, parse, source))
+        return Match(*_read(rules, parse, source)) or Match()
     if any(character.isdigit() for character in text):
         from oasis.language.meaning.typed_numbers import spelled_out
 
         for other in map(TypedText, spelled_out(text)):
             if parse := Parser(rules, other, source).parse(active):
-                return Match(*_read(rules, parse, source))
+                return Match(*_read(rules, parse, source)) or Match()
             if other.furthest > typed.furthest and len(other.keys) - other.furthest < len(typed.keys) - typed.furthest:
                 typed = other
     Parser(rules, typed, source, exhaustive_at=typed.furthest).parse(active)
@@ -78,7 +93,10 @@ def match(
     return Match(matched=typed.matched_prefix(), expected=sorted(typed.expected, key=str.casefold))
 
 
-def _read(rules: Mapping[str, Rule], parse: Parse, source: str) -> tuple[str, str, dict[str, Any], list[str]]:
+def _read(rules: Mapping[str, Rule], parse: Parse, source: str) -> tuple[str, str | None, dict[str, Any], list[str]]:
     interpretation = Interpretation(rules, parse, source)
+    text = " ".join(map(str, interpretation.words))
+    if not interpretation.is_possible:
+        return text, None, {}, []
     rule = rules[cast(Reference, parse.node).target]
-    return " ".join(map(str, interpretation.words)), rule.name, interpretation.slots, interpretation.tags
+    return text, rule.name, interpretation.slots, interpretation.tags

@@ -12,6 +12,7 @@ from oasis.language.meaning.sisr import Interpreter
 from oasis.language.rules import (
     Annotation,
     Applied,
+    Bounded,
     Computed,
     Defaults,
     Display,
@@ -47,6 +48,7 @@ class Interpretation:
     def __init__(self, rules: Mapping[str, Rule], parse: Parse, source: str) -> None:
         self.words: list[Any] = []  # text, or the numbers that stand in its place
         self.tags: list[str] = []
+        self.is_possible = True  # unless a built-in rule finds that its words have no value
         self._rules = rules
         self._source = source
         self._interpreter = Interpreter()
@@ -87,6 +89,9 @@ class Interpretation:
             self._close_rule(scope.rule, scope, outer, text)
         elif isinstance(node, Computed):
             outer.slots.append(_Slot(node.name, node.compute(words, _named(scope.slots)), loose=True))
+            self.is_possible &= outer.slots[-1].value is not None
+        elif isinstance(node, Bounded):
+            outer.slots += scope.slots
         elif isinstance(node, Defaults):
             unfilled = [name for name in node.slots if all(slot.name != name for slot in scope.slots)]
             outer.slots += [*scope.slots, *(_Slot(name, deepcopy(node.slots[name])) for name in unfilled)]

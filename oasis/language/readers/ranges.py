@@ -1,15 +1,17 @@
-"""Ranges of numbers in templates. Their numbers stand in a result as digits."""
+"""Ranges of numbers in templates, and what lies just outside them. Their numbers stand in a result as digits."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 from oasis.language import limits
 from oasis.language.pronunciation.number_words import primary
 from oasis.language.readers.document import Document
-from oasis.language.rules import Node, Rewritten
+from oasis.language.rules import VOID, Bounded, Node, Rewritten, choice, phrase
 
 # A listed number has more readings, such as "nineteen eighty" and "one oh one". This much holds any year or time.
 _MOST_LISTED = 2_500
+_NEAR = 100  # numbers on each side of a range
 
 
 class Range(NamedTuple):
@@ -41,3 +43,30 @@ class Range(NamedTuple):
             for text in (f"{whole}.{tenths}" if tenths else f"{whole}" for tenths in self.tenths):
                 if self.low <= float(text) <= self.high:
                     yield text
+
+    def bounded(self, listed: Node, before: str = "", after: str = "") -> Node:
+        """before, after: what is written in one word with the number."""
+        return VOID if listed is VOID else Bounded(listed, _outside_in_digits(self), before, after)
+
+    def outside(self, said: Callable[[int], Node]) -> Node:
+        """The whole numbers that are small, round or near a bound, and not in the range. The nearer are likelier."""
+        low, high = self.low, self.high
+        round_ones = (count * 10**power for power in range(1, len(str(max(high, 100)))) for count in range(1, 101))
+        near = [*range(low - _NEAR, low + _NEAR), *range(high - _NEAR, high + _NEAR + 1), *range(100)]
+        values = sorted(
+            value
+            for value in {*near, *(value for value in round_ones if value <= 10 * max(high, 100))}
+            if value not in range(low, high + 1, self.step) and (value >= -20 or low < 0)
+        )
+        weights = [(0.2 if value < 0 <= low else 1) / (20 + max(low - value, value - high, 0)) for value in values]
+        return choice(list(map(said, values)), weights)
+
+
+@lru_cache(maxsize=128)
+def _outside_in_digits(span: Range) -> Callable[[], Node]:
+    """Equal ranges share one, so that it is pronounced once."""
+    return partial(span.outside, _in_digits)
+
+
+def _in_digits(value: int) -> Node:
+    return phrase(str(value))

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
+from copy import copy
 from itertools import chain, combinations, islice, product
 from math import inf
 from typing import Any, NamedTuple
@@ -105,6 +106,11 @@ class WithFillers(ListedLanguageModel):
                 raise
             for steps in usable:
                 (self._hesitations if is_hesitation or filler in anywhere else self._words).add(steps)
+
+    def around(self, grammar: SpokenGrammar) -> "WithFillers":
+        other = copy(self)
+        other._grammar = grammar
+        return other
 
     def start(self) -> State:
         return self._grammar.start()

@@ -11,6 +11,7 @@ from oasis.language.automaton.words import WordAutomaton
 from oasis.language.graph import reachable
 from oasis.language.meaning import Interpreter, Meaning
 from oasis.language.rules import ANYTHING, Rule, Word
+from oasis.language.speech.outside import OutsideWord, with_outside
 from oasis.language.speech.prefix_tree import Entry, TrieNode, Units, WordTrie
 from oasis.language.speech.pronouncer import Pronouncer
 from oasis.search.language import Extension, ListedLanguageModel
@@ -113,8 +114,15 @@ class SpokenGrammar(ListedLanguageModel):
         return SpokenGrammar, (self._rules, self._active, self._source, self._pronouncer)
 
     def interpret(self, labels: Sequence[str]) -> Meaning:
-        """The meaning of the labels on a path from `start` to a final state."""
-        return self._interpreter(labels)
+        """The meaning of the labels on a path from `start` to a final state. What the grammar lacks has no rule."""
+        return Meaning(" ".join(labels)) if OutsideWord in map(type, labels) else self._interpreter(labels)
+
+    def has_bounds(self, labels: Sequence[str]) -> bool:
+        return self._interpreter.has_bounds(labels)
+
+    def with_outside(self) -> "SpokenGrammar":
+        """Also has what lies just outside the bounds of its values. It is for the search, and gives no meanings."""
+        return SpokenGrammar(with_outside(self._rules), self._active, self._source, self._pronouncer)
 
     def spelling_of(self, word: str) -> str | None:
         """How the grammar writes a word, if it has it."""

@@ -22,6 +22,7 @@ class Candidate(NamedTuple):
     text: list[str]  # these two leave out what speakers swallow
     sound: tuple[int, ...]
     is_intent: bool
+    is_outside: bool = False  # of the grammar, so that it only competes
 
     @classmethod
     def of(cls, task: Task, solution: Solution) -> "Candidate":
@@ -33,7 +34,8 @@ class Candidate(NamedTuple):
         heard = [word for word in words if not isinstance(word.label, Filler) and word.label.lower() not in swallowed]
         sound = tuple(each.unit for word in heard for each in solution.segments[word.first : word.stop])
         text = [word for word in meaning.text.split() if word.lower() not in swallowed]
-        return cls(solution, words, meaning, text, sound, bool(task.grammar and meaning.rule in task.grammar.intents))
+        is_intent = bool(task.grammar and meaning.rule in task.grammar.intents)
+        return cls(solution, words, meaning, text, sound, is_intent, bool(task.grammar) and meaning.rule is None)
 
     def means(self, other: "Candidate") -> bool:
         """A program acts on an intent by its rule and slots. Of any other rule it may read the words too."""

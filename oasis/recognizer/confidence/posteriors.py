@@ -2,7 +2,8 @@
 
     P(a meaning) = the weights of its sentences / (the weights of all sentences + the odds of what the grammar lacks)
 
-A sentence's weight falls with how far it lies behind. Sentences that sound the same share one weight.
+A sentence's weight falls with how far it lies behind. Sentences that sound the same share one weight. Those just
+outside a rule's bounds are among the sentences, and have no meaning.
 """
 
 from collections.abc import Sequence
@@ -37,7 +38,8 @@ class Posteriors:
 
     def of_match(self) -> float:
         """What must reach the threshold. Nobody could tell homophones apart, so they count together."""
-        best = self._candidates[0]
+        if (best := next((each for each in self._candidates if not each.is_outside), None)) is None:
+            return 0.0
         return self._share([best.sound == other.sound or best.means(other) for other in self._candidates])
 
     def of_words(self, candidate: Candidate) -> list[float]:

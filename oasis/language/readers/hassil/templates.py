@@ -189,7 +189,7 @@ class Templates:
                 number = Property(Computed(number, "number", value_of), item.slot_name, None, handicap)
             return series([phrase(before, line), number, phrase(after, line)])
         values = [Value(text, value_of([text]), {}) for text in span.listed(document, line)]
-        return self._values(values, item, before, after, reading)
+        return span.bounded(self._values(values, item, before, after, reading), before, after)
 
     def _values(self, values: list[Value], item: Any, before: str, after: str, reading: _Reading) -> Node:
         line, options = place_of(reading.template, self._document)[1], []

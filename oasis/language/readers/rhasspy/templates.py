@@ -120,7 +120,7 @@ class Templates(Expressions):
             self.document.error(self.line, f"the step of {found[0]} must be 1 or more")
             return NULL
         node = span.as_builtin(self.document, self.line)
-        node = node or choice([phrase(text, self.line) for text in span.listed(self.document, self.line)])
+        node = node or span.bounded(choice([phrase(text, self.line) for text in span.listed(self.document, self.line)]))
         return self._rewritten(node, "!int")
 
     def _rewritten(self, item: Node, changes: str, slot: str | None = None) -> Node:
