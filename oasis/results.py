@@ -34,6 +34,7 @@ class Result(Alternative):
     alternatives: list[Alternative] | None = None  # with `nbest`: the best readings, refused or not, best first
     error: str | None = None
     reason: Literal["no speech", "not in grammar", "no wake word"] | None = None  # why there is no match
+    heard: str | None = None  # with `transcribe`, for "not in grammar": the speech as free text
     _span: tuple[float, float] | None = field(default=None, compare=False, repr=False)  # of the audio, in seconds
 
     def __bool__(self) -> bool:

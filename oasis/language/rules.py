@@ -19,8 +19,8 @@ class Word(NamedTuple):
     phones: str = ""  # the author's own pronunciation
 
 
-# What stands in a result for the speech that a wildcard absorbed.
-ANYTHING = Word("...")
+# The labels of the speech that a wildcard absorbed, and of free text. A decoder adds the words that it hears there.
+ANYTHING, DICTATION = Word("..."), Word("…")
 _ELLIPSIS = re.compile(r"(?<!\S)(\.{3,}|…)(?!\S)")
 
 
@@ -59,6 +59,7 @@ class Wildcard(Node):
 
     least: int = 1
     most: int | None = None
+    word: Word = ANYTHING  # with DICTATION, the result shows what was said
 
 
 @dataclass(eq=False, slots=True)
@@ -189,6 +190,32 @@ def with_wildcards(text: str, line: int = 0) -> Node:
         return phrase(text, line)
     parts = _ELLIPSIS.split(text)
     return series(Wildcard() if at % 2 else phrase(part, line) for at, part in enumerate(parts))
+
+
+def dictation(least: int = 1, most: int | None = None) -> Node:
+    """Free text, for the slot around it or else for one named dictation."""
+    return Computed(Wildcard(least, most, DICTATION), "dictation", _joined)
+
+
+def _joined(words: list[str], slots: object) -> str:
+    return " ".join(words)
+
+
+def written_label(wildcard: str, words: Sequence[str]) -> str:
+    return " ".join([wildcard, *words])
+
+
+def written_words(label: str) -> list[str]:
+    return label.split(" ")[1:]
+
+
+def is_wildcard(label: str) -> bool:
+    return label.partition(" ")[0] in (ANYTHING.text, DICTATION.text)
+
+
+def unwritten(label: str) -> str:
+    """A wildcard's label without its words, and any other as it is."""
+    return label.partition(" ")[0] if is_wildcard(label) else label
 
 
 def series(items: Iterable[Node]) -> Node:

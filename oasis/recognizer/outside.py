@@ -53,7 +53,7 @@ class OutsideSearch:
         grammar, solution = self._grammar, in_units(solution, self._model.topology)
         states = {grammar.start()}
         for word in words_in(solution):
-            heard = tuple(each.unit for each in solution.segments[word.first : word.stop] if each.unit)
+            heard = word.units_in(solution)
             before, states = states, set()
             for units in {heard, *wider.pronunciations_of(word.label)}:
                 reached = before

@@ -12,6 +12,7 @@ from oasis.recognizer.confidence.competitors import ConfusionNetwork
 from oasis.recognizer.confidence.evidence import evidence_for
 from oasis.recognizer.confidence.posteriors import Posteriors
 from oasis.recognizer.confidence.transcript import with_transcripts
+from oasis.recognizer.free_text import FreeText, with_least_free_text
 from oasis.recognizer.observation import Observation, cut
 from oasis.recognizer.rescoring import Rescoring
 from oasis.recognizer.task import Task
@@ -20,7 +21,7 @@ from oasis.search.aggregation import weights_of
 from oasis.search.decoder import Decoding
 from oasis.search.topology import in_units
 from oasis.sources.classifiers.confidence import ConfidenceModel, Evidence, lead_factor
-from oasis.sources.sentences import SentenceFusion
+from oasis.sources.sentences import Judge, SentenceFusion, guarded
 
 _MOST_HOMOPHONES = 16
 
@@ -41,6 +42,7 @@ class Pass:
     decoding: Decoding
     confidence_model: ConfidenceModel
     rescoring: Rescoring | None = None
+    free_text: FreeText | None = None
     _outcome: Outcome | None = field(default=None, init=False)
 
     @classmethod
@@ -75,6 +77,17 @@ class Pass:
     @property
     def best(self) -> Sequence[str]:
         return self.solutions[0].labels if self.solutions else ()
+
+    def written(self, judge: tuple[str, Judge], samples: np.ndarray, wanted: int) -> "Pass | None":
+        """The search again, with the judge's words in the wildcards. None if it could not write any."""
+        with guarded(judge[0]):
+            heard = cut(samples, *self.observation.window(self.task), self.task)
+            free_text = FreeText.of(self.task, judge[1], heard, self.solutions)
+        if free_text is None:
+            return None
+        task = free_text.task(self.task)
+        again = Pass.of(task, self.observation, self.confidence_model, task.wide_search, wanted)
+        return replace(again, solutions=with_least_free_text(task, again.solutions), free_text=free_text)
 
     def rescored(self, fusion: SentenceFusion, samples: np.ndarray) -> "Pass | None":
         """None if no source could score the sentences."""

@@ -17,10 +17,12 @@ from oasis.errors import UsageError
 from oasis.features.streaming import RATE
 from oasis.language.declared import declared_language
 from oasis.language.grammar import Grammar
+from oasis.language.rules import DICTATION
 from oasis.language.speech.fillers import checked_fillers
 from oasis.model import DEFAULT_MODEL, Model
 from oasis.model.calibration import NOT_CALIBRATED
 from oasis.recognizer.acoustics import score_audio
+from oasis.recognizer.free_text import transcriber_of, why_no_free_text
 from oasis.recognizer.task import Phones, Task
 from oasis.recognizer.utterance import Utterance
 from oasis.results import Result
@@ -54,6 +56,7 @@ class Recognizer:
         wake: str | Iterable[str] | Mapping[str, float | None] | None = None,
         wake_threshold: float | None = None,
         language: str | None = None,
+        transcribe: bool = False,
     ) -> None:
         """
         grammar: a `Grammar`, a grammar file, the name of a bundled one, or `Phones()`.
@@ -68,6 +71,7 @@ class Recognizer:
             A mapping gives each its own threshold.
         wake_threshold: the least confidence of a wake word that has none of its own.
         language: that of the words, such as "de". The default is the one that the grammar declares.
+        transcribe: a refusal of speech gives it as free text, in `heard`.
         """
         if threshold is not None and not 0 <= threshold <= 1:
             raise UsageError(f"the threshold must lie between 0 and 1, not {threshold}")
@@ -107,6 +111,7 @@ class Recognizer:
             grammar = grammar or self._wake_words.grammar
         assert grammar is not None
         self._grammar = grammar
+        self._transcriber = transcriber_of(self._model) if transcribe else None
         self._lock, self._warned_of = threading.Lock(), set[str]()
         self._revision = getattr(self._grammar, "revision", 0)
         self._task = self._new_task()
@@ -247,13 +252,22 @@ class Recognizer:
     def _new_task(self, free_loop: Decoder | None = None) -> Task:
         task = Task.of(self._model, self._grammar, free_loop, self._fillers)
         left_out = task.grammar.left_out if task.grammar else {}
-        new, self._warned_of = [left_out[word] for word in left_out if word not in self._warned_of], set(left_out)
+        causes = {word: f"{cause}; the phrases that hold it are left out" for word, cause in left_out.items()}
+        if task.grammar and DICTATION in task.grammar.wildcards and (lack := why_no_free_text(self._model)):
+            causes = {DICTATION.text: f"{lack}. Until then, the sentences that hold free text are refused"} | causes
+        new, self._warned_of = [causes[word] for word in causes if word not in self._warned_of], set(causes)
         for cause in new[:_MOST_WARNINGS]:
-            _log.warning("%s; the phrases that hold it are left out", cause)
+            _log.warning("%s", cause)
         if len(new) > _MOST_WARNINGS:
             _log.warning("and %d more such words; oasis grammar check --all lists them", len(new) - _MOST_WARNINGS)
         # With rejection off the caller wants the nearest sentence, however far the beam has left it behind.
-        return replace(task, threshold=self._threshold, nbest=self._nbest, retries=self._threshold == 0)
+        return replace(
+            task,
+            threshold=self._threshold,
+            nbest=self._nbest,
+            retries=self._threshold == 0,
+            transcriber=self._transcriber,
+        )
 
     def _unrefused(self, result: Result, recognize: Callable[[Recognizer], Result]) -> Result:
         """For measuring: what a result would be with rejection off. recognize: how it was got."""

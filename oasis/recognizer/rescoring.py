@@ -7,6 +7,7 @@ from itertools import compress
 import numpy as np
 
 from oasis.features.streaming import RATE
+from oasis.language.rules import is_wildcard, written_words
 from oasis.recognizer.spoken_form import spoken_form
 from oasis.recognizer.task import Task
 from oasis.recognizer.word_spans import words_in
@@ -95,6 +96,7 @@ def _reading(task: Task, solution: Solution, origin: float, seconds: float) -> R
     words: dict[bool, list[Word]] = {False: [], True: []}
     for word in words_in(solution := in_units(solution, task.model.topology), fillers=True):
         start, end = np.clip(np.array([word.start, word.end]) * task.model.front_end.step - origin, 0, seconds).round(3)
-        words[isinstance(word.label, Filler)].append(Word(str(word.label), float(start), float(end), 0.0))
+        text = " ".join(written_words(word.label)) if is_wildcard(word.label) else ""
+        words[isinstance(word.label, Filler)].append(Word(text or str(word.label), float(start), float(end), 0.0))
     meaning, spoken = vars(task.interpret(solution.labels)), spoken_form(task, solution)
     return Reading(**meaning, words=words[False], fillers=words[True], spoken=spoken)

@@ -8,10 +8,10 @@ from rapidfuzz.distance import Levenshtein
 from oasis.language.pronunciation.english import ways_to_say
 from oasis.language.pronunciation.number_words import in_words
 from oasis.language.pronunciation.text import english_phones
-from oasis.language.rules import ANYTHING
+from oasis.language.rules import is_wildcard, written_words
 from oasis.language.speech.fillers import HESITATIONS
 from oasis.recognizer.task import Task
-from oasis.recognizer.word_spans import words_in
+from oasis.recognizer.word_spans import WordSpan, words_in
 from oasis.search import Solution
 from oasis.search.records import Filler
 
@@ -20,20 +20,18 @@ _MOST_DISTANCE = 0.5  # the share of its phones by which a user's pronunciation 
 
 def spoken_form(task: Task, solution: Solution) -> tuple[str, ...] | None:
     """For each word and filler of a solution in the model's units."""
-    lexicon, said = task.model.lexicon, []
-    for word in words_in(solution, fillers=True):
-        if isinstance(word.label, Filler) and word.label.casefold() in HESITATIONS:  # it may be drawn out
-            said.append(str(word.label))
-            continue
-        if word.label == ANYTHING.text or task.grammar is None:
-            return None
-        forms = tuple(dict.fromkeys([*task.grammar.spoken_forms(word.label), word.label]))
-        phones = tuple(task.model.units[each.unit] for each in solution.segments[word.first : word.stop] if each.unit)
-        nearest = _nearest(forms, phones) if lexicon.is_english else in_words(forms[0].split(), lexicon.language or "")
-        if nearest is None:
-            return None
-        said.append(nearest)
-    return tuple(said)
+    said = [spoken_word(task, solution, word) for word in words_in(solution, fillers=True)]
+    return None if None in said else tuple(map(str, said))
+
+
+def spoken_word(task: Task, solution: Solution, word: WordSpan) -> str | None:
+    if isinstance(word.label, Filler) and word.label.casefold() in HESITATIONS:  # it may be drawn out
+        return str(word.label)
+    if is_wildcard(word.label) or task.grammar is None:
+        return " ".join(written_words(word.label)) or None
+    lexicon, forms = task.model.lexicon, tuple(dict.fromkeys([*task.grammar.spoken_forms(word.label), word.label]))
+    phones = tuple(task.model.units[unit] for unit in word.units_in(solution))
+    return _nearest(forms, phones) if lexicon.is_english else in_words(forms[0].split(), lexicon.language or "")
 
 
 @lru_cache(maxsize=20_000)

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 from oasis.features.encoder import Encoder
 from oasis.language.grammar import Grammar
@@ -10,6 +11,7 @@ from oasis.language.meaning import Meaning
 from oasis.language.phone_loop import PhoneLoop
 from oasis.language.speech.fillers import WithFillers, usual_fillers
 from oasis.language.speech.spoken import SpokenGrammar
+from oasis.language.speech.wildcards import Filling
 from oasis.model import Model
 from oasis.recognizer.outside import OutsideSearch
 from oasis.search import Beam, Decoder, Product, Search, Solution
@@ -41,6 +43,7 @@ class Task:
     nbest: int | None = None  # how many alternatives a result lists
     retries: bool = False  # search again without the beam if it leaves no sentence
     hears_everything: bool = False  # no voice is background
+    transcriber: "Task | None" = None  # of free text alone, for what a refusal has `heard`
     best_only: bool = False  # for tuning: the first pass alone, and no confidence
     outside: OutsideSearch | None = None
 
@@ -67,9 +70,17 @@ class Task:
         if fillers or by_default or skipped:
             has_encoder = isinstance(model.front_end, Encoder)
             filled = WithFillers(spoken, fillers, model.lexicon, model.units, skipped, rare_hesitations=not has_encoder)
-        bare_decoder = model.decoder(spoken) if filled else None
-        outside = OutsideSearch(model, spoken, filled) if model.preselection is None else None
-        return cls(model, spoken, filled, model.decoder(filled or spoken), bare_decoder, free_loop, outside=outside)
+        return cls(model, free_loop=free_loop, **_searches(model, spoken, filled))
+
+    def filled_with(self, filling: Filling) -> "Task":
+        """With something else than any phones in the grammar's wildcards."""
+        assert self.grammar is not None
+        grammar = self.grammar.filled_with(filling)
+        return replace(self, **_searches(self.model, grammar, self.fillers and self.fillers.around(grammar)))
+
+    @property
+    def has_wildcard(self) -> bool:
+        return bool(self.grammar and self.grammar.wildcards)
 
     @property
     def is_phones(self) -> bool:
@@ -116,3 +127,13 @@ class Task:
         stopping = tuple(rule for rule in self.search.stopping if type(rule).__module__.startswith("oasis."))
         beam = Beam(_BEST_ALONE if self.model.topology is None else _FREE_BEAM)
         return Search(Product(0.0, self.penalty), pruning=(beam,), stopping=stopping)
+
+
+def _searches(model: Model, grammar: SpokenGrammar, fillers: WithFillers | None) -> dict[str, Any]:
+    return {
+        "grammar": grammar,
+        "fillers": fillers,
+        "decoder": model.decoder(fillers or grammar),
+        "bare_decoder": model.decoder(grammar) if fillers else None,
+        "outside": OutsideSearch(model, grammar, fillers) if model.preselection is None else None,
+    }

@@ -18,6 +18,7 @@ from functools import partial
 import numpy as np
 
 from oasis.features.streaming import RATE
+from oasis.language.rules import is_wildcard
 from oasis.recognizer.acoustics import Acoustics, ScoredAudio
 from oasis.recognizer.clock import Clock
 from oasis.recognizer.observation import Observation, free_path
@@ -67,7 +68,7 @@ class Utterance:
         """A whole utterance for another grammar. What needs none is done once for both."""
         other = Utterance(task, self._origin)
         other._tables, other._samples, other._observations = self._tables, self._samples, self._observations
-        other._clock, other._is_silent = self._clock, self._is_silent
+        other._clock, other._is_silent, other._is_kept = self._clock, self._is_silent, self._is_kept
         return other
 
     def push(self, samples: np.ndarray, last: bool = False) -> None:
@@ -135,7 +136,10 @@ class Utterance:
         if last and (outcome := last.outcome()) and (posteriors := last.posteriors()):
             is_match = not outcome.candidates[0].is_outside and posteriors.of_match() >= task.threshold
             for each in [each for each in outcome.candidates if not each.is_outside][: task.nbest or 1]:
-                words = self._clock.words(each.solution, posteriors.of_words(each), self._origin)
+                solution, confidences = each.solution, posteriors.of_words(each)
+                if last.free_text:
+                    solution, confidences = last.free_text.spelled_out(solution, confidences)
+                words = self._clock.words(solution, confidences, self._origin)
                 reading = Alternative(
                     **vars(each.meaning), confidence=round(posteriors.of_meaning(each), 4), words=words
                 )
@@ -147,7 +151,10 @@ class Utterance:
         if is_match:
             return Result(**vars(best), status="match", alternatives=alternatives)
         refused = Result(confidence=best.confidence, status="no-match", alternatives=alternatives, reason="no speech")
-        return replace(refused, reason="not in grammar") if last and last.observation.has_speech(task) else refused
+        if not (last and last.observation.has_speech(task)):
+            return refused
+        heard = self.again(task.transcriber)._result().text if task.transcriber else None
+        return replace(refused, reason="not in grammar", heard=heard)
 
     def _searched(self, observation: Observation) -> list[Pass]:
         """What costs much is spared where the first pass is sure."""
@@ -172,7 +179,10 @@ class Utterance:
                 fusion = fusion.with_source(DECODER, decoder, decoder.exponent)
         if (fusion := fusion.needed(partial(self._doubt, passes[-1]))).sources:
             many = passes[1] if passes[1:] else Pass.of(task, observation, confidence_model, task.wide_search, wanted)
-            passes += filter(None, [many.rescored(fusion, self._samples[0])])
+            written = (
+                many.written(fusion.judge, self._samples[0], wanted) if fusion.judge and task.has_wildcard else None
+            )
+            passes += filter(None, [(written or many).rescored(fusion, self._samples[0]) or written])
         return passes
 
     def _is_in_doubt(self, first: Pass, sure: float) -> bool:
@@ -180,11 +190,19 @@ class Utterance:
         if self._task.best_only or self._task.is_phones:
             return not self._task.best_only
         confidence = first.confidence()
-        return confidence < sure and (confidence > 1 - sure or first.observation.has_speech(self._task))
+        is_sure = confidence >= sure and not any(map(is_wildcard, first.best))
+        return not is_sure and (confidence > 1 - sure or first.observation.has_speech(self._task))
 
     def _doubt(self, latest: Pass) -> float | None:
-        """The confidence that decides whether a judge is asked. With rejection off, nothing is hopeless."""
-        return None if self._task.best_only else max(latest.confidence(), 0.5 * self._task.retries)
+        """The confidence that decides who else is asked.
+
+        With rejection off nothing is hopeless. Nor is it before a wildcard's words are written, and nothing is sure.
+        """
+        if (task := self._task).best_only:
+            return None
+        if any(map(is_wildcard, latest.best)):
+            return 0.5
+        return max(latest.confidence(), 0.5 * (task.retries or task.has_wildcard))
 
 
 class _Following:

@@ -12,6 +12,10 @@ class WordSpan(NamedTuple):
     start: int  # frames
     end: int
 
+    def units_in(self, solution: Solution) -> tuple[int, ...]:
+        """Without pauses."""
+        return tuple(each.unit for each in solution.segments[self.first : self.stop] if each.unit)
+
 
 def words_in(solution: Solution, fillers: bool = False) -> list[WordSpan]:
     """A word reaches from the first phone after the word before to the phone that bears its label."""

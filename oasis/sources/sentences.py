@@ -73,6 +73,9 @@ class Judge(Protocol):
     def transcripts(self, samples: np.ndarray, reading: Reading) -> Transcripts:
         """For a reading that it has just scored."""
 
+    def write(self, samples: np.ndarray, beginning: Sequence[str]) -> list[ScoredText] | None:
+        """Its best transcripts, in lower case. Some go on from these words. None if it cannot hear so much."""
+
 
 class SourceError(UsageError):
     """A sentence source failed on one utterance."""
@@ -94,6 +97,11 @@ class SentenceFusion:
     @property
     def used(self) -> dict[str, SentenceSource]:
         return {name: source for name, source in self.sources.items() if self.exponents[name]}
+
+    @property
+    def judge(self) -> tuple[str, Judge] | None:
+        """The last, if there are several."""
+        return next(((name, each) for name, each in reversed(self.used.items()) if isinstance(each, Judge)), None)
 
     @property
     def uncalibrated(self) -> list[str]:

@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from oasis.features.streaming import RATE
+from oasis.language.tokens import trimmed
 from oasis.sources.sentences import ScoredText
 from oasis.whisper.checkpoints import FineTuned, Published
 from oasis.whisper.network import Decoding, Network
@@ -15,6 +17,8 @@ from oasis.whisper.tokens import Tokens, spelled
 
 _latest = threading.local()  # each thread's last `Listening`: the confidence and calibration come back to it
 _AT_ONCE = 64  # tokens; each has a row as long as the vocabulary
+_BEAM, _MOST_HYPOTHESES = 4.0, 4  # of the search for free text
+_TOKENS_A_SECOND = 20  # in the scripts that need the most
 _STOPS, _PAUSES = (".", "?", "!", "..."), (",", "-")
 
 
@@ -31,6 +35,7 @@ class Listening:
     def __init__(self, network: Network, samples: np.ndarray, language: str | None) -> None:
         """language: a code that Whisper has, or None to let it choose."""
         self._network, self._tokenizer, self._language = network, network.tokenizer, language
+        self._most_tokens = min(6 + _TOKENS_A_SECOND * len(samples) // RATE, network.sizes.max_target_positions - 8)
         self._decoding = Decoding(network, network.checkpoint.mel(samples))
         self._lead_in = network.checkpoint.lead_in(samples) if isinstance(network.checkpoint, FineTuned) else 0
         self._end, self._punctuates = network.special("endoftext"), isinstance(network.checkpoint, Published)
@@ -62,16 +67,35 @@ class Listening:
     def own_reading(self) -> ScoredText:
         """Greedy decoding. It gives up where it runs on well beyond the texts that were scored."""
         if self._own is None:
-            tokens: Tokens = ()
-            for _ in range(
-                min(max(map(len, self._nodes), default=0) * 3 // 2 + 6, self._network.sizes.max_target_positions - 8)
-            ):
-                self._reach([tokens])
-                if (token := int(self._nodes[tokens].log_probabilities.argmax())) == self._end:
-                    break
-                tokens += (token,)
+            most = min(max(map(len, self._nodes), default=0) * 3 // 2 + 6, self._most_tokens)
+            (tokens,) = self._searched((), 1, most)
             self._own = max(map(self._ended, self._without_echoes(tokens)), key=lambda own: own.total)
         return self._own
+
+    def write(self, beginning: str) -> list[ScoredText]:
+        """The best texts that begin so, and the best that begins as it likes. The words have no case or punctuation."""
+        self.clear()
+        found = self._searched(spelled(self._tokenizer, beginning)[0], _MOST_HYPOTHESES, self._most_tokens)
+        found += self._searched((), 1, self._most_tokens) if beginning else []
+        texts = [self._ended(self._without_echoes(tokens)[-1]) for tokens in dict.fromkeys(found)]
+        return [text._replace(words=[trimmed(word.lower()) for word in text.words]) for text in texts]
+
+    def _searched(self, beginning: Tokens, count: int, most_tokens: int) -> list[Tokens]:
+        """Beam search. The texts that end, best first, or else the best that has reached the most tokens."""
+        growing, ended = {beginning: 0.0}, dict[Tokens, float]()
+        for _ in range(len(beginning), most_tokens):
+            self._reach(growing)
+            longer: dict[Tokens, float] = {}
+            for tokens, score in growing.items():
+                row = self._nodes[tokens].log_probabilities
+                longer |= {(*tokens, int(at)): score + row[at] for at in np.flatnonzero(row >= row.max() - _BEAM)}
+            best = sorted(longer, key=lambda tokens: -longer[tokens])[:count]
+            ended |= {tokens[:-1]: longer[tokens] for tokens in best if tokens[-1] == self._end}
+            least = max([longer[best[0]], *ended.values()]) - _BEAM
+            growing = {tokens: longer[tokens] for tokens in best if tokens[-1] != self._end and longer[tokens] >= least}
+            if not growing:
+                break
+        return sorted(ended, key=lambda tokens: -ended[tokens])[:count] or [*growing][:1]
 
     def _without_echoes(self, tokens: Tokens) -> list[Tokens]:
         """The whole, and the first beginning that the rest only repeats: in a short window Whisper often does that."""

@@ -1,4 +1,4 @@
-"""A published Whisper as a sentence source. It only ever chooses among the grammar's sentences, or refuses."""
+"""A published Whisper as a sentence source."""
 
 import functools
 import logging
@@ -9,11 +9,10 @@ import numpy as np
 
 from oasis.errors import UsageError
 from oasis.language.pronunciation.number_words import in_digits, in_words
-from oasis.language.rules import ANYTHING
 from oasis.language.speech.fillers import HESITATIONS
 from oasis.sources.classifiers.confidence import ConfidenceModel
 from oasis.sources.classifiers.shared import shared_confidence
-from oasis.sources.sentences import Reading, Transcripts
+from oasis.sources.sentences import Reading, ScoredText, Transcripts
 from oasis.whisper import files
 from oasis.whisper.checkpoints import LONGEST, Published
 from oasis.whisper.listening import listening_to
@@ -59,7 +58,7 @@ class WhisperRescorer:
         if len(samples) > LONGEST or not all(self.network.fits(reading.text) for reading in readings):
             _log.warning("an utterance is too long for Whisper, which hears 30 s, so it keeps its first-pass result")
             return False
-        return all(word.word != ANYTHING.text for reading in readings for word in reading.words)
+        return True
 
     def score_sentences(self, samples: np.ndarray, readings: Sequence[Reading]) -> list[float]:
         if not self.can_score(samples, readings):
@@ -80,6 +79,10 @@ class WhisperRescorer:
         listening = listening_to(self.network, samples, self.language)
         written = listening.scores(list(filter(listening.has_scored, self._forms(reading))))
         return Transcripts(max(written, key=lambda text: text.total), listening.own_reading(), listening.no_speech, 1.0)
+
+    def write(self, samples: np.ndarray, beginning: Sequence[str]) -> list[ScoredText] | None:
+        said = " ".join(word for word in beginning if word.casefold() not in HESITATIONS)
+        return listening_to(self.network, samples, self.language).write(said) if len(samples) <= LONGEST else None
 
     def _forms(self, reading: Reading) -> list[str]:
         """One for each style. Whisper writes fillers too, but seldom hesitations."""

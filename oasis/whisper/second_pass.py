@@ -108,7 +108,7 @@ class SecondPass:
 
 @dataclass(frozen=True)
 class Decoder:
-    """The sentence source, in one language. It only ever chooses among the grammar's sentences, or refuses."""
+    """The sentence source, in one language."""
 
     second_pass: SecondPass
     language: str
@@ -136,6 +136,9 @@ class Decoder:
     def transcripts(self, samples: np.ndarray, reading: Reading) -> Transcripts:
         listening = self._listening(samples)
         return Transcripts(_best(listening, reading), listening.own_reading(), listening.no_speech, self.knowledge)
+
+    def write(self, samples: np.ndarray, beginning: Sequence[str]) -> list[ScoredText] | None:
+        return self._listening(samples).write(as_spoken(" ".join(beginning)))
 
     def _listening(self, samples: np.ndarray) -> Listening:
         return listening_to(self.second_pass.network(), samples, self.language)

@@ -121,12 +121,14 @@ def test_a_name_beats_fixed_words_as_in_home_assistant():
     assert Grammar.from_text(text).match("start the fan").rule == best.intent.name == "Named"
 
 
-def test_a_wildcard_costs_only_its_sentences(caplog):
-    text = one("play {song}", "stop[ {song}]", "open {door}", lists={"song": {"wildcard": True}})
+def test_a_wildcard_list_is_free_text_and_a_list_that_lacks_costs_only_its_sentences(caplog):
+    text = one("play {song}", "stop[ {song:title}]", "open {door}", lists={"song": {"wildcard": True}})
     with caplog.at_level(logging.WARNING):
         grammar = Grammar.from_text(text)
-    assert grammar.match("stop") and not grammar.match("play yesterday") and not grammar.match("stop yesterday")
-    assert "{song} is a wildcard" in caplog.text and "{door} is not among the lists" in caplog.text
+    assert grammar.match("play Let it be!").slots == {"song": "let it be"}
+    assert grammar.match("stop yesterday").slots == {"title": "yesterday"}
+    assert grammar.match("stop") and not grammar.match("play") and not grammar.match("open sesame")
+    assert "{song}" not in caplog.text and "{door} is not among the lists" in caplog.text
 
 
 def test_speech_gives_digits_and_skips_words(say):

@@ -66,10 +66,12 @@ def test_what_is_accepted(load, body, good, bad):
     assert accepted(load(sapi(body)), *good, *bad) == good
 
 
-def test_results_show_disp_and_hide_what_a_wildcard_took(load):
+def test_results_show_disp_and_dictation_and_hide_what_a_wildcard_took(load):
     grammar = load(sapi('<P DISP="2">two</P> <P DISP="NYC">new ?york city</P> <DICTATION PROPNAME="note" MAX="9"/>'))
     result = grammar.match("two new city buy some milk")
-    assert (result.text, result.slots) == ("2 NYC ...", {"note": "..."})
+    assert (result.text, result.slots) == ("2 NYC buy some milk", {"note": "buy some milk"})
+    result = load(sapi("note <DICTATION/> for <WILDCARD/>")).match("note milk for my sister")
+    assert (result.text, result.slots) == ("note milk for ...", {"dictation": "milk"})
 
 
 def test_pron_is_read_in_sapi_phonemes_and_beats_the_lexicon(load):

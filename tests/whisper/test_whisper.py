@@ -119,15 +119,13 @@ def test_it_is_skipped_where_the_first_pass_is_sure_or_nobody_spoke(tiny, speech
     assert results(model=model) == results(rescore="none")
 
 
-def test_a_long_utterance_and_a_wildcard_keep_their_first_pass(always, speech, caplog):
-    for grammar, samples in ("(dim the kitchen to forty)+", np.tile(speech, 18)), ("dim the ...", speech):
-        text = grammar.strip("()+")
-        rule = oasis.Grammar()
-        rule.add_rule("rule", oasis.language.repeat(text) if "+" in grammar else text)
-        with_it, without = (
-            oasis.Recognizer(rule, model=each).recognize(samples, RATE) for each in (always, always.first_pass())
-        )
-        assert with_it == without and with_it
+def test_a_long_utterance_keeps_its_first_pass(always, speech, caplog):
+    rule, samples = oasis.Grammar(), np.tile(speech, 18)
+    rule.add_rule("rule", oasis.language.repeat("dim the kitchen to forty"))
+    with_it, without = (
+        oasis.Recognizer(rule, model=each).recognize(samples, RATE) for each in (always, always.first_pass())
+    )
+    assert with_it == without and with_it
     assert caplog.text.count("keeps its first-pass result") == 1
 
 

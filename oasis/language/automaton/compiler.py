@@ -9,7 +9,6 @@ from oasis.language.automaton.stacks import EMPTY, Nonterminal, ParseStack, Pars
 from oasis.language.automaton.transitions import Transitions
 from oasis.language.graph import callers_of, rules_deriving, strongly_connected_components
 from oasis.language.rules import (
-    ANYTHING,
     NULL,
     VOID,
     Choice,
@@ -120,5 +119,5 @@ class _Compiler:
         if isinstance(node, Repeat):
             return stacks.loop(self.stack(node.item), node.least, node.most, node.probability, 1 - node.probability)
         if isinstance(node, Wildcard):
-            return stacks.phrase((ANYTHING,))
+            return stacks.phrase((node.word,))
         return stacks.terminal(node.transducer if isinstance(node, Forms) else node, "")

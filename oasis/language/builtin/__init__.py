@@ -18,14 +18,14 @@ from oasis.language.faults import Faults, suggestion
 from oasis.language.graph import reachable
 from oasis.language.pronunciation.number_words import primary
 from oasis.language.readers.linking import BUILTIN, link
-from oasis.language.rules import VOID, Bounded, Computed, Node, Reference, Rule, references
+from oasis.language.rules import VOID, Bounded, Computed, Node, Reference, Rule, dictation, references
 
 _PARAMETERS = {
     "number": ("min", "max", "decimals"),
     "ordinal": ("min", "max"),
     "digits": ("length", "minlength", "maxlength", "groups"),
     **dict.fromkeys(("currency", "date", "time"), ("format",)),
-    **dict.fromkeys(("boolean", "duration", "phone", "spelling"), ()),
+    **dict.fromkeys(("boolean", "dictation", "duration", "phone", "spelling"), ()),
 }
 
 
@@ -34,6 +34,8 @@ def builtin_rules(address: str, language: str = "en") -> Mapping[str, Rule]:
     """The rule, whose key is `address`, and the rules that it needs. A language in the address wins."""
     name, parameters = _parsed(address)
     language = parameters.get("language") or parameters.get("lang") or language
+    if name == "dictation":
+        return {address: Rule(name, dictation(), f"builtin:{name}")}
     rules: dict[str, Rule] = {}
     compute: Callable[..., Any]
     if primary(language) != "en":

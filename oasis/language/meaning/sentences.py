@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from math import log
 from typing import Protocol
 
-from oasis.language.rules import ANYTHING, Forms, Phrase, Wildcard, Word
+from oasis.language.rules import ANYTHING, DICTATION, Forms, Phrase, Wildcard, Word, unwritten, written_words
 from oasis.language.tokens import joined, normalised_words, without_symbols
 
 # Costlier than any word of a real list, so that a wildcard takes only the words that nothing else can.
@@ -47,6 +47,10 @@ def _label_key(label: str) -> str:
     return (normalised_words(label) or [label])[0]
 
 
+def _shown(node: Wildcard, words: Sequence[str]) -> tuple[str, ...]:
+    return tuple(words) if words and node.word == DICTATION else (ANYTHING.text,)
+
+
 class Labels:
     def __init__(self, labels: Sequence[str]) -> None:
         self._labels = tuple(labels)
@@ -63,8 +67,9 @@ class Labels:
         yield end, _UNSAID_COST * (end == start), shown
 
     def wildcard(self, node: Wildcard, start: int) -> Iterator[Scan]:
-        if self._labels[start : start + 1] == (ANYTHING.text,):
-            yield start + 1, 0.0, (ANYTHING.text,)
+        for label in self._labels[start : start + 1]:
+            if unwritten(label) == node.word.text:
+                yield start + 1, 0.0, _shown(node, written_words(label))
 
     def form(self, node: Forms, start: int) -> Iterator[Scan]:
         for label in self._labels[start : start + 1]:
@@ -118,7 +123,11 @@ class TypedText:
             self._note(len(self.keys), ANYTHING.text)
         for count in range(node.least, min(left, node.most or left) + 1):
             self._note(start + count)
-            yield start + count, count * _WILDCARD_WORD_COST, (ANYTHING.text,)
+            yield (
+                start + count,
+                count * _WILDCARD_WORD_COST,
+                _shown(node, joined(self.keys[start : start + count]).split()),
+            )
 
     def form(self, node: Forms, start: int) -> Iterator[Scan]:
         self._note(start, "(a word of the transducer)")

@@ -19,6 +19,7 @@ from oasis.language.rules import (
     Series,
     Wildcard,
     choice,
+    dictation,
     repeated,
     series,
     walk,
@@ -191,7 +192,7 @@ class _Reader:
         elif kind in ("P", "O"):
             node = self._shown(series(self._items(element, depth)), attributes, line)
         else:
-            node = Wildcard(max(least, 1), most)
+            node = (dictation if kind == "DICTATION" else Wildcard)(max(least, 1), most)
             least, most = min(least, 1), 1  # the wildcard counts its own words
         if kind not in ("P", "O", "L") and any(content(element)):
             document.error(line, f"<{kind}> must be empty")

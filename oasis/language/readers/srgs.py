@@ -83,7 +83,7 @@ class Srgs:
         if address.startswith("#"):
             return self._document.refer(line, address[1:])
         if re.match(r"grammar:dictation\b", address):  # Microsoft's name for free speech
-            return Wildcard()
+            return self._document.refer(line, None, "builtin:dictation")
         return self._document.refer(line, None, address, media_type)
 
     def repeat(self, item: Node, counts: str, probability: str | None, line: int) -> Node:

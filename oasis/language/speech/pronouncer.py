@@ -34,7 +34,7 @@ class SpokenRule(NamedTuple):
     pronunciations: dict[Word, tuple[Units, ...]]
     guessed: dict[str, tuple[str, ...]]
     faults: list[tuple[int, str]]  # each with its line
-    has_wildcard: bool
+    wildcards: set[Word]
     left_out: dict[str, tuple[int, str]]  # the words whose phrases cannot be heard, each with its line and the cause
 
 
@@ -53,6 +53,11 @@ class Pronouncer:
         if rule not in self._rules:
             self._rules[rule] = self._pronounced(rule)
         return self._rules[rule]
+
+    def pronounce(self, tokens: list[str]) -> dict[str, tuple[Units, ...]]:
+        """Of words that are not the grammar's. One that cannot be said has no pronunciations."""
+        found = self._look_up(tokens)
+        return {token: self._usable(Word(token), [token], found) for token in found}
 
     def tree(self, collection: Any, pronunciations: Mapping[Word, tuple[Units, ...]]) -> TrieNode:
         """The prefix tree of a long list or a transducer. Every place that uses it shares it."""
@@ -80,10 +85,11 @@ class Pronouncer:
         faults: list[tuple[int, str]] = []
         lines: dict[Word, int] = {}  # each word that needs a pronunciation, and where it first stands
         listed: dict[Node, PhraseList] = {}
-        has_wildcard = False
+        wildcards = set()
         for node in walk(rule.body):
-            has_wildcard = has_wildcard or isinstance(node, Wildcard)
-            if isinstance(node, Phrase):
+            if isinstance(node, Wildcard):
+                wildcards.add(node.word)
+            elif isinstance(node, Phrase):
                 for word in node.words:
                     lines.setdefault(word, node.line)
             elif isinstance(node, Forms) and not self._units_of(node.transducer):
@@ -108,7 +114,7 @@ class Pronouncer:
         for word, ways in listening.readings.items():
             each = [self._usable(word, way.split(), found) for way in ways]
             said[word] = tuple(dict.fromkeys(units for variants in each for units in variants))
-        return SpokenRule(heard, said, guessed, faults, has_wildcard, left_out)
+        return SpokenRule(heard, said, guessed, faults, wildcards, left_out)
 
     def _words(
         self, lines: Mapping[Word, int], rule: Rule

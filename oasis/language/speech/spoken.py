@@ -10,17 +10,15 @@ from oasis.language.automaton.stacks import ParseStack, rounded
 from oasis.language.automaton.words import WordAutomaton
 from oasis.language.graph import reachable
 from oasis.language.meaning import Interpreter, Meaning
-from oasis.language.rules import ANYTHING, Rule, Word
+from oasis.language.rules import ANYTHING, DICTATION, Rule, Word
 from oasis.language.speech.outside import OutsideWord, with_outside
 from oasis.language.speech.prefix_tree import Entry, TrieNode, Units, WordTrie
 from oasis.language.speech.pronouncer import Pronouncer
+from oasis.language.speech.wildcards import Filling, Garbage, Place
 from oasis.search.language import Extension, ListedLanguageModel
 
 SILENCE = 0
-
-# A wildcard is a garbage model: a uniform loop over the units. Each unit also pays this penalty, so that a word of
-# the grammar beats a wildcard that matches the same units.
-WILDCARD_PENALTY = 1.0
+_WILDCARDS = ANYTHING, DICTATION
 
 # A subtree with no more pronunciations than this is interned by its content, so all paths that reach it share it.
 _SMALL_TRIE = 32
@@ -36,12 +34,13 @@ class _State:
 
 
 class _BetweenWords(_State):
-    __slots__ = ("final", "stack")
+    __slots__ = ("final", "stack", "wildcards")
 
     def __init__(self, stack: ParseStack | None, final: float) -> None:
         super().__init__()
         self.stack = stack
         self.final = final
+        self.wildcards: list[tuple[Place, float]] = []  # that may come next, once it is expanded
 
 
 class _InWord(_State):
@@ -62,14 +61,6 @@ class _InTail(_State):
         super().__init__()
         self.units = units
         self.label = label
-        self.exit = exit
-
-
-class _InWildcard(_State):
-    __slots__ = ("exit",)
-
-    def __init__(self, exit: _State) -> None:
-        super().__init__()
         self.exit = exit
 
 
@@ -103,8 +94,10 @@ class SpokenGrammar(ListedLanguageModel):
             self._pronunciations.update(rule.pronunciations)
         self._automaton = WordAutomaton({name: rule.outline for name, rule in spoken.items()}, active, source)
         self._by_text: dict[str, list[Word]] | None = None  # made on first use
-        self.has_wildcard = any(rule.has_wildcard for rule in spoken.values())
+        self.wildcards = {word for rule in spoken.values() for word in rule.wildcards}
+        self._filling: Filling = Garbage(len(pronouncer.units))
         self.intents = {rules[name].name for name in active if rules[name].is_intent}
+        self._wider: list[SpokenGrammar] = []  # made on first use
         self._states: dict[Hashable, _State] = {}
         self._targets: dict[tuple[ParseStack, Word], _State] = {}
         # The start has a state of its own, which is not final: the empty sentence is never accepted.
@@ -112,6 +105,15 @@ class SpokenGrammar(ListedLanguageModel):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return SpokenGrammar, (self._rules, self._active, self._source, self._pronouncer)
+
+    def filled_with(self, filling: Filling) -> "SpokenGrammar":
+        """With something else than any phones in its wildcards. The two share the states that are expanded."""
+        other = SpokenGrammar.__new__(SpokenGrammar)
+        vars(other).update(vars(self), _filling=filling)
+        return other
+
+    def pronounce(self, words: list[str]) -> dict[str, tuple[Units, ...]]:
+        return self._pronouncer.pronounce(words)
 
     def interpret(self, labels: Sequence[str]) -> Meaning:
         """The meaning of the labels on a path from `start` to a final state. What the grammar lacks has no rule."""
@@ -122,7 +124,9 @@ class SpokenGrammar(ListedLanguageModel):
 
     def with_outside(self) -> "SpokenGrammar":
         """Also has what lies just outside the bounds of its values. It is for the search, and gives no meanings."""
-        return SpokenGrammar(with_outside(self._rules), self._active, self._source, self._pronouncer)
+        if not self._wider:
+            self._wider.append(SpokenGrammar(with_outside(self._rules), self._active, self._source, self._pronouncer))
+        return self._wider[0].filled_with(self._filling)
 
     def spelling_of(self, word: str) -> str | None:
         """How the grammar writes a word, if it has it."""
@@ -147,6 +151,8 @@ class SpokenGrammar(ListedLanguageModel):
     def listed(self, state: Any) -> Sequence[Extension]:
         if state.extensions is None:
             state.extensions = self._expand(state)
+        if isinstance(state, _BetweenWords) and state.wildcards:
+            return [*state.extensions, *(each for place in state.wildcards for each in self._filling.entering(*place))]
         return state.extensions
 
     def _words_like(self, word: str) -> list[Word]:
@@ -165,22 +171,20 @@ class SpokenGrammar(ListedLanguageModel):
         if isinstance(state, _InWord):
             return self._follow(state.stack, state.nodes)
         pause = Extension(SILENCE, 0.0, state, penalised=False)
-        if isinstance(state, _InWildcard):
-            return [pause, *self._wildcard_extensions(state.exit, 0.0)]
-        return [pause] if state.stack is None else [pause, *self._begin_word(state.stack)]
+        return [pause] if state.stack is None else [pause, *self._begin_word(state, state.stack)]
 
-    def _begin_word(self, stack: ParseStack) -> list[Extension]:
+    def _begin_word(self, state: _BetweenWords, stack: ParseStack) -> list[Extension]:
         words, collections = self._automaton.next(stack)
+        state.wildcards = [
+            (Place(word.text, self._target(stack, word)), log(words[word][0])) for word in _WILDCARDS if word in words
+        ]
         nodes = [
             (weight, self._pronouncer.tree(each, self._pronunciations)) for each, (weight, _) in collections.items()
         ]
-        if plain := [(word, weight) for word, (weight, _) in words.items() if word != ANYTHING]:
+        if plain := [(word, weight) for word, (weight, _) in words.items() if word not in _WILDCARDS]:
             tree = WordTrie.of(plain, self._pronunciations)
             nodes.append((tree.weight, tree))
-        extensions = self._follow(stack, nodes)
-        if ANYTHING in words:
-            extensions += self._wildcard_extensions(self._target(stack, ANYTHING), log(words[ANYTHING][0]))
-        return extensions
+        return self._follow(stack, nodes)
 
     def _follow(self, stack: ParseStack, nodes: WeightedNodes) -> list[Extension]:
         """Walk several prefix trees as one."""
@@ -226,14 +230,6 @@ class SpokenGrammar(ListedLanguageModel):
             state = self._states.setdefault(rest, _BetweenWords(rest, final))
             target = self._targets[stack, word] = state
         return target
-
-    def _wildcard_extensions(self, exit: _State, entry: float) -> list[Extension]:
-        """Each unit but silence, twice: to stay in the wildcard, and to leave it."""
-        inside = self._states.setdefault(exit, _InWildcard(exit))
-        units = range(1, len(self._pronouncer.units))
-        score = entry - log(len(units)) - WILDCARD_PENALTY
-        staying = [Extension(unit, score, inside) for unit in units]
-        return staying + [Extension(unit, score, exit, ANYTHING.text) for unit in units]
 
 
 def _log(probability: float) -> float:

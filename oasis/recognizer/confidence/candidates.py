@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from oasis.language.meaning import Meaning
+from oasis.language.rules import DICTATION, is_wildcard, unwritten
 from oasis.recognizer.task import Task
 from oasis.recognizer.word_spans import WordSpan, words_in
 from oasis.search import Solution
@@ -19,7 +20,8 @@ class Candidate(NamedTuple):
     solution: Solution  # in the model's units
     words: list[WordSpan]  # with the fillers
     meaning: Meaning
-    text: list[str]  # these two leave out what speakers swallow
+    gist: Meaning  # without its free text, which has confidences of its own
+    text: list[str]  # these two leave out that, and what speakers swallow
     sound: tuple[int, ...]
     is_intent: bool
     is_outside: bool = False  # of the grammar, so that it only competes
@@ -32,14 +34,16 @@ class Candidate(NamedTuple):
         has_articles = task.grammar and task.model.lexicon.is_english and not task.grammar.spelling_of("b")
         swallowed = _ARTICLES if has_articles else frozenset()
         heard = [word for word in words if not isinstance(word.label, Filler) and word.label.lower() not in swallowed]
-        sound = tuple(each.unit for word in heard for each in solution.segments[word.first : word.stop])
-        text = [word for word in meaning.text.split() if word.lower() not in swallowed]
+        sound = tuple(unit for word in heard for unit in ([-1] if is_wildcard(word.label) else word.units_in(solution)))
+        gist = task.interpret(list(map(unwritten, solution.labels))) if task.has_wildcard else meaning
+        text = [word for word in gist.text.split() if word.lower() not in swallowed]
         is_intent = bool(task.grammar and meaning.rule in task.grammar.intents)
-        return cls(solution, words, meaning, text, sound, is_intent, bool(task.grammar) and meaning.rule is None)
+        is_outside = task.is_outside(solution) or DICTATION.text in solution.labels  # free text that nobody has written
+        return cls(solution, words, meaning, gist, text, sound, is_intent, is_outside)
 
     def means(self, other: "Candidate") -> bool:
         """A program acts on an intent by its rule and slots. Of any other rule it may read the words too."""
-        ours, theirs = self.meaning, other.meaning
+        ours, theirs = self.gist, other.gist
         if (ours.rule, ours.slots, ours.tags) != (theirs.rule, theirs.slots, theirs.tags):
             return False
         return (

@@ -10,7 +10,7 @@ from math import asinh, log, log1p
 
 import numpy as np
 
-from oasis.language.rules import ANYTHING
+from oasis.language.rules import is_wildcard
 from oasis.recognizer.background import units_by_frame
 from oasis.recognizer.confidence.candidates import Candidate
 from oasis.recognizer.confidence.competitors import WIDEST_LEAD, ConfusionNetwork, listed
@@ -62,7 +62,7 @@ def evidence_for(
                 "is_first": at == 0,
                 "is_last": at == len(best.words) - 1,
                 "is_filler": isinstance(word.label, Filler),
-                "is_wildcard": word.label == ANYTHING.text,
+                "is_wildcard": is_wildcard(word.label),
             }
         )
 
@@ -72,6 +72,8 @@ def evidence_for(
         "pause_margin": asinh(gaps.sum()),
         "usual_margin": float(np.median([word["mean_margin"] for word in words])),
         "word_count": log(len(words)),
+        "wildcard_share": sum(each.end - each.start for each in best.words if is_wildcard(each.label))
+        / sum(each.end - each.start for each in best.words),
         "scale": log(scale),
         "contrast": min(observation.contrast(task), _WIDEST_CONTRAST) / 10,
         "cut_ends": float(is_phone[:2].any()) + float(is_phone[-2:].any()),  # the recording may have lost a phone
@@ -93,7 +95,9 @@ def _leads(task: Task, candidates: Sequence[Candidate], network: ConfusionNetwor
     found = []
     for at, word in enumerate(best.words):
         leads = [WIDEST_LEAD, WIDEST_LEAD]
-        if task.grammar is not None and word.label != ANYTHING.text:
+        if is_wildcard(word.label):  # any word would do, but there must be one
+            leads = network.leads([word], (None, listed(())))
+        elif task.grammar is not None:
             labels = dict.fromkeys([word.label, *(labels[at] for labels in synonyms)])
             own = [units for label in labels for units in task.grammar.pronunciations_of(label)]
             competitors = task.model.calibration.vocabulary, listed(())

@@ -34,7 +34,11 @@ class Posteriors:
         self._weights = shares * np.exp([-sharpness * leads[each.sound] for each in candidates])
 
     def of_meaning(self, candidate: Candidate) -> float:
-        return self._share([candidate.means(other) for other in self._candidates])
+        """The best free text has all of its sentence's probability, and others have less."""
+        alike = [candidate.means(other) for other in self._candidates]
+        best = self._candidates[alike.index(True)]
+        lag = 0.0 if best.meaning.slots == candidate.meaning.slots else best.solution.score - candidate.solution.score
+        return self._share(alike) * float(np.exp(-lag))
 
     def of_match(self) -> float:
         """What must reach the threshold. Nobody could tell homophones apart, so they count together."""

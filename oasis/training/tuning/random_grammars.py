@@ -1,5 +1,6 @@
 """Grammars for simulated trials. Some hold what was said, and others miss it in the ways that users' speech does."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -10,7 +11,7 @@ from rapidfuzz.distance import Levenshtein
 
 from oasis.language import Grammar, one_of, optional, repeat
 from oasis.language.pronunciation import Lexicon
-from oasis.language.rules import Node, Series
+from oasis.language.rules import ANYTHING, Node, Series
 from oasis.language.speech.fillers import usual_fillers
 from oasis.training.data.records import TrainingData
 
@@ -21,12 +22,14 @@ IN_GRAMMAR = {"list": 0.5, "slots": 0.25, "loop": 0.25}
 OUT_OF_GRAMMAR = {"other phrase": 0.55, "similar word": 0.15, "half a phrase": 0.15, "pieces of two": 0.15}
 NOISE = "noise"
 # Calibration takes these too, with some of each of the above.
-_ALSO_IN = {"wildcard": 0.04, "filler": 0.06, "template": 0.4}
+_ALSO_IN = {"wildcard": 0.12, "filler": 0.06, "template": 0.36}
 _ALSO_OUT = {"other slots": 0.04, "other value": 0.22, "a word short": 0.08, "words over": 0.21, "affix": 0.12}
-_ALSO_OUT |= {"other wildcard": 0.03}
+_ALSO_OUT = {kind: 0.88 * share for kind, share in _ALSO_OUT.items()}
+_ALSO_OUT |= {"other wildcard": 0.03, "empty wildcard": 0.02, "other carrier": 0.06}
 ALL_IN = {kind: share * (1 - sum(_ALSO_IN.values())) for kind, share in IN_GRAMMAR.items()} | _ALSO_IN
 ALL_OUT = {"other phrase": 0.1, "similar word": 0.14, "half a phrase": 0.03, "pieces of two": 0.03} | _ALSO_OUT
-ALL_NOISE = {NOISE: 0.8, "other slots": 0.15, "other wildcard": 0.05}
+ALL_NOISE = {NOISE: 0.72, "other slots": 0.13, "other wildcard": 0.15}
+_ANY = ANYTHING.text
 SWALLOWED = ("a", "an", "and", "of", "the", "to")
 
 
@@ -62,12 +65,8 @@ class RandomGrammars:
         size = len(said) or int(rng.choice((1, 2, 4)))
         if kind in OUT_OF_GRAMMAR and size > 3 and rng.random() < 0.6:  # in a long command, it is one value that lacks
             kind = "other value"
-        if kind == "other wildcard":
-            keys = self._unlike(said, 1, 10, int(rng.integers(1, 4)), corpus, rng)
-            keys = [key for key in keys if key not in " ".join(said)]
-            if keys:
-                return TrialGrammar(_of(optional("..."), one_of(*keys), optional("...")), said)
-            kind = "other slots"
+        if kind in ("wildcard", "other wildcard", "empty wildcard") or (kind == "other carrier" and size > 1):
+            return self._with_wildcards(kind, said, corpus, rng)
         if kind == "other slots":
             return TrialGrammar(_of(*self._slots(self.phrase(size, corpus, rng), corpus, rng)), said)
         if kind == "a word short":  # as when five digits are said and six are asked for
@@ -101,14 +100,50 @@ class RandomGrammars:
             count = min(int(rng.geometric(0.6)), size - 1)
             at = int(rng.choice((0, size - count, int(rng.integers(size - count + 1)))))
             return self.without(said, slice(at, at + count), corpus, rng)
-        if kind == "wildcard":
-            cut, is_first = int(rng.integers(1, size)), rng.random() < 0.5
-            right = ("...", *said[cut:]) if is_first else (*said[:cut], "...")
-            others = self._unlike(said, 2, 10, len(right) - 1, corpus, rng)
-            phrases = [f"... {phrase}" if is_first else f"{phrase} ..." for phrase in others]
-            return TrialGrammar(_of(one_of(" ".join(right), *phrases)), right)
         edge, rest = (said[0], said[1:]) if rng.random() < 0.5 else (said[-1], said[:-1])
         return TrialGrammar(self.make("list", rest, corpus, rng), rest, (*self.fillers, edge))
+
+    def _with_wildcards(self, kind: str, said: Words, corpus: int, rng: np.random.Generator) -> TrialGrammar:
+        """A few sentences of carrier words and wildcards, and some listed ones."""
+        others = [self._carried(self.phrase(int(rng.integers(2, 8)), corpus, rng), rng) for _ in range(rng.integers(6))]
+        if kind == "other wildcard":
+            others.append(self._carried(self.phrase(int(rng.integers(2, 4)), corpus, rng), rng))
+            right, own = said, (_ANY,) if not said and rng.random() < 0.5 else ()
+        elif kind == "empty wildcard":
+            at = int(rng.choice((len(said), int(rng.integers(len(said) + 1)))))
+            right, own = said, (*said[:at], _ANY, *said[at:])
+        else:
+            is_bare = kind == "wildcard" and (len(said) == 1 or rng.random() < 0.1)
+            right = own = (_ANY,) if is_bare else self._carried(said, rng)
+            own = self._missed(right, rng) if kind == "other carrier" else own
+        others = [each for each in others if not _covers(each, said)]
+        listed = self._unlike(said, 1, 10, len(said) or 2, corpus, rng) if rng.random() < 0.5 else []
+        sentences = dict.fromkeys(
+            [" ".join(own), *map(" ".join, others), *listed, " ".join(self.phrase(3, corpus, rng))]
+        )
+        return TrialGrammar(Grammar.from_phrases(each for each in sentences if each != " ".join(said)), right)
+
+    def _carried(self, words: Words, rng: np.random.Generator) -> Words:
+        """With a wildcard for some of the words: most often the last, and at times in two places."""
+        count = int(rng.integers(max(len(words) - 6, 1), len(words)))
+        room = len(words) - count
+        at = int(rng.choice((room, room, 0, *rng.integers(room + 1, size=2))))
+        inside = (_ANY, words[at + count // 2], _ANY) if count > 2 and rng.random() < 0.2 else (_ANY,)
+        return (*words[:at], *inside, *words[at + count :])
+
+    def _missed(self, words: Words, rng: np.random.Generator) -> Words:
+        """With one carrier word changed, or left out where no wildcard could take it."""
+        carriers = [at for at, word in enumerate(words) if word != _ANY]
+        apart = [at for at in carriers if _ANY not in words[max(at - 1, 0) : at + 2]]
+        if apart and rng.random() < 0.5:
+            at = apart[rng.choice((0, int(rng.integers(len(apart)))))]
+            return words[:at] + words[at + 1 :]
+        at = carriers[self.long_word(tuple(words[at] for at in carriers), rng)]
+        any_word = self._vocabulary[rng.integers(len(self._vocabulary))]
+        other = rng.choice(
+            [self.neighbour(words[at], rng), self._relative(words[at], rng), any_word], p=(0.3, 0.2, 0.5)
+        )
+        return (*words[:at], str(other), *words[at + 1 :])
 
     def without(self, said: Words, words: slice, corpus: int, rng: np.random.Generator) -> TrialGrammar:
         rest = said[: words.start] + said[words.stop :]
@@ -219,6 +254,11 @@ def random_grammars(data: TrainingData, language: str | None = None) -> RandomGr
 
 def draw_kind(shares: dict[str, float], rng: np.random.Generator) -> str:
     return str(rng.choice(list(shares), p=list(shares.values())))
+
+
+def _covers(sentence: Words, said: Words) -> bool:
+    pattern = " ".join(".+" if word == _ANY else re.escape(word) for word in sentence)
+    return bool(re.fullmatch(pattern, " ".join(said)))
 
 
 def _of(*parts: object) -> Grammar:

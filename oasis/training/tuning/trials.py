@@ -10,8 +10,10 @@ from joblib import Parallel, delayed
 
 from oasis._support.progress import progress
 from oasis.evaluation.error_rates import align
+from oasis.language.rules import unwritten
 from oasis.model import Model
 from oasis.recognizer.acoustics import score_audio
+from oasis.recognizer.confidence.candidates import Candidate
 from oasis.recognizer.confidence.posteriors import leads_of
 from oasis.recognizer.passes import Outcome
 from oasis.recognizer.task import Phones, Task
@@ -113,7 +115,7 @@ def simulated_trials(
             utterance = utterance.again(task) if utterance else Utterance.of(task, score_audio(model, speech.samples))
             for stage, each in enumerate(utterance.passes):
                 if (outcome := each.outcome()) and (trial := labelled(outcome, right, model)):
-                    yield trial._replace(kind=kind, stage=2 if each.rescoring else stage)
+                    yield trial._replace(kind=kind, stage=2 if each.rescoring else min(stage, 1))
 
 
 def _grammars_for(
@@ -129,11 +131,9 @@ def _grammars_for(
 def labelled(outcome: Outcome, said: Words, model: Model) -> Trial | None:
     """None for a sentence that is wrong only in words that speakers swallow. It would teach that they are fatal."""
     candidates, is_alike = outcome.candidates, _likeness(model, said, outcome)
-    heard, leads = candidates[0].solution.labels, leads_of(candidates, outcome.scale)
+    heard, leads = _labels(candidates[0]), leads_of(candidates, outcome.scale)
     are_right = (
-        each
-        for each in candidates
-        if len(said) == len(labels := each.solution.labels) and all(map(is_alike, said, labels))
+        each for each in candidates if len(said) == len(labels := _labels(each)) and all(map(is_alike, said, labels))
     )
     right = next((list(leads).index(each.sound) for each in are_right), None)
     strong = [[word for word in each if word not in SWALLOWED] for each in (said, heard)]
@@ -149,9 +149,13 @@ def labelled(outcome: Outcome, said: Words, model: Model) -> Trial | None:
     return Trial(outcome.evidence, list(leads.values()), right, blamed)
 
 
+def _labels(candidate: Candidate) -> Words:
+    return tuple(map(unwritten, candidate.solution.labels))
+
+
 def _likeness(model: Model, said: Words, outcome: Outcome) -> Callable[[str | None, str | None], bool]:
     """A homophone of the right word counts as right: the confidence model judges the sound."""
-    words = {*said, *(word for each in outcome.candidates for word in each.solution.labels)} - {"..."}
+    words = {*said, *(word for each in outcome.candidates for word in _labels(each))} - {"..."}
     sounds = model.lexicon.pronounce_all(words)
     return lambda one, other: one == other or not set(sounds.get(one or "", ())).isdisjoint(sounds.get(other or "", ()))
 

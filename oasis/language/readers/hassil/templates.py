@@ -17,7 +17,20 @@ from oasis.language.readers.document import Document
 from oasis.language.readers.foreign_marks import warn_of_marks
 from oasis.language.readers.hassil.lists import Context, Lists, Value, range_of, scaled
 from oasis.language.readers.yaml_data import Fields, fail, place_of
-from oasis.language.rules import NULL, VOID, Computed, Node, Phrase, Property, choice, phrase, series, with_wildcards
+from oasis.language.rules import (
+    DICTATION,
+    NULL,
+    VOID,
+    Computed,
+    Node,
+    Phrase,
+    Property,
+    Wildcard,
+    choice,
+    phrase,
+    series,
+    with_wildcards,
+)
 
 _SYNTAX = re.compile(r"[()\[\]{}<>|;\\]")
 _SPACE = " "
@@ -169,10 +182,15 @@ class Templates:
         if item.is_inline_range:
             bounds = dict(zip(("from", "to", "step"), item.get_inline_range(), strict=True))
             return self._range(Fields(bounds, self._document, reading.template), item, before, after, reading)
-        if name not in lists or lists.is_wildcard(name):
-            why = "is a wildcard, which cannot be heard without values" if name in lists else "is not among the lists"
-            self._unheard.setdefault(name, (reading.template, why))
+        if name not in lists:
+            self._unheard.setdefault(name, (reading.template, "is not among the lists"))
             return VOID
+        if lists.is_wildcard(name):
+            line = place_of(reading.template, self._document)[1]
+            text = Wildcard(word=DICTATION)
+            return series(
+                [phrase(before, line), text if item.is_capture else Property(text, item.slot_name), phrase(after, line)]
+            )
         if span := lists.range(name):
             return self._range(span, item, before, after, reading)
         values = reading.context.among(lists.values(name))
