@@ -108,7 +108,8 @@ class RandomGrammars:
         others = [self._carried(self.phrase(int(rng.integers(2, 8)), corpus, rng), rng) for _ in range(rng.integers(6))]
         if kind == "other wildcard":
             others.append(self._carried(self.phrase(int(rng.integers(2, 4)), corpus, rng), rng))
-            right, own = said, (_ANY,) if not said and rng.random() < 0.5 else ()
+            own: Words = (_ANY,) if not said and rng.random() < 0.5 else ()
+            right = said
         elif kind == "empty wildcard":
             at = int(rng.choice((len(said), int(rng.integers(len(said) + 1)))))
             right, own = said, (*said[:at], _ANY, *said[at:])
