@@ -45,7 +45,8 @@ class FreeText:
 
     def task(self, task: Task) -> Task:
         hesitations = HESITATIONS.intersection(usual_fillers(task.model.lexicon))
-        return task.filled_with(Runs([each.words for each in self.transcripts], self.pronunciations, hesitations))
+        transcripts = [(each.words, each.scores) for each in self.transcripts]
+        return task.filled_with(Runs(transcripts, self.pronunciations, hesitations))
 
     def spelled_out(self, solution: Solution, confidences: Sequence[float]) -> tuple[Solution, list[float]]:
         """With a label and a confidence for each dictated word. What a plain wildcard took is not shown."""

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from math import log
+from math import inf, log
 from typing import NamedTuple, Protocol
 
 from oasis.language.rules import written_label
@@ -12,7 +12,7 @@ from oasis.search.language import Extension
 
 # What each unit pays, so that a word of the grammar beats a wildcard over the same sounds.
 GARBAGE_PENALTY = 1.0  # beside its probability in a uniform loop
-WRITTEN_PENALTY = 1.8
+WRITTEN_PENALTY = 1.2  # beside its word's probability in the transcript
 
 
 class Place(NamedTuple):
@@ -54,25 +54,27 @@ class Runs:
 
     def __init__(
         self,
-        transcripts: Sequence[Sequence[str]],
+        transcripts: Sequence[tuple[Sequence[str], Sequence[float]]],
         pronunciations: Mapping[str, Sequence[Units]],
         hesitations: Collection[str] = (),
     ) -> None:
-        """No run begins or ends with a hesitation, or holds a word that has no pronunciation."""
+        """No run begins or ends with a hesitation, or holds a word that has no pronunciation.
+
+        transcripts: the words of each, and their log probabilities.
+        """
         self._transcripts, self._pronunciations, self._hesitations = transcripts, pronunciations, hesitations
 
     def entering(self, place: Place, log_probability: float, run: tuple[str, ...] = ()) -> list[Extension]:
-        following = dict.fromkeys(
-            word
-            for words in self._transcripts
-            for at, word in enumerate(words[len(run) :])
-            if tuple(words[at : at + len(run)]) == run and (run or word not in self._hesitations)
-        )
+        following: dict[str, float] = {}
+        for words, scores in self._transcripts:
+            for at, word in enumerate(words[len(run) :]):
+                if tuple(words[at : at + len(run)]) == run and (run or word not in self._hesitations):
+                    following[word] = max(following.get(word, -inf), scores[at + len(run)])
         return [
             extension
-            for word in following
+            for word, score in following.items()
             for units in self._pronunciations.get(word, ())
-            for extension in self.saying(units, place, (*run, word), log_probability)
+            for extension in self.saying(units, place, (*run, word), log_probability + score)
         ]
 
     def saying(self, units: Units, place: Place, run: tuple[str, ...], log_probability: float = 0.0) -> list[Extension]:
