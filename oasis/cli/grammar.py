@@ -21,7 +21,6 @@ if TYPE_CHECKING:
 _SHOWN = 20  # lines of one kind, without --all
 _GRAMMARS = "A file, a bundled name such as lights, or builtin:NAME."
 
-GrammarArgument = Annotated[str, Argument(metavar="GRAMMAR", help=_GRAMMARS)]
 Strict = Annotated[bool, Option("--strict", help="Refuse a file that breaks its standard.")]
 
 
@@ -76,8 +75,12 @@ def check(
 
 
 def match(
-    source: GrammarArgument,
+    home: HomeOptions,
+    sources: Annotated[list[str] | None, Argument(metavar="[GRAMMAR]", help=_GRAMMARS)] = None,
+    *,
     text: Annotated[str, Argument(metavar="TEXT", help="What might be said, in quotes.")],
+    language: Language = None,
+    lexicon: Annotated[Path | None, Option(metavar="FILE", help="Your own pronunciations, for a home.")] = None,
     strict: Strict = False,
     allow_folders: AllowFolders = None,
     rules: Annotated[list[str] | None, Option("--rule", metavar="NAME", help="Make only these rules active.")] = None,
@@ -86,16 +89,27 @@ def match(
     """Try typed text. Without a match, say how far it got and which words could follow."""
     from oasis.language.grammar import Grammar
 
-    grammar = Grammar.load(source, strict=strict, allow_folders=allow_folders or ())
+    if len(sources or ()) != (home == HomeOptions()) or (sources and (language or lexicon)):
+        raise UsageError("give a GRAMMAR, or --home-assistant URL with its options; then the TEXT in quotes")
+    if sources:
+        follower, grammar = None, Grammar.load(sources[0], strict=strict, allow_folders=allow_folders or ())
+    else:
+        grammar = (follower := home.follower(language)).grammar()
     if rules:
         grammar.deactivate(*grammar.active)
         grammar.activate(*rules)
-    result = grammar.match(text.encode(errors="surrogateescape").decode(errors="replace"))  # UTF-8 in any locale
+    text = text.encode(errors="surrogateescape").decode(errors="replace")  # UTF-8 in any locale
+    result, reasons = grammar.match(text), list[str]()
+    if follower:
+        from oasis.server.home.explaining import explained
+
+        spoken = grammar.spoken(*_pronunciations(None, lexicon, follower.language, grammar))
+        result, reasons = explained(result, text, follower, spoken)
     if as_json:
         fields = asdict(result)
         if result:  # these two only explain a no-match
             del fields["matched"], fields["expected"]
-        print_json({"status": result.status, **fields})
+        print_json({"status": result.status, **fields, **({"why": reasons} if reasons else {})})
     elif result:
         say(f"match: {result.text}", f"rule: {result.rule}")
         for name, value in (("slots", result.slots), ("tags", result.tags)):
@@ -103,8 +117,10 @@ def match(
                 say(f"{name}: {json.dumps(value, ensure_ascii=False)}")
     else:
         more = len(result.expected) - 2 * _SHOWN
-        following = ", ".join(result.expected[: 2 * _SHOWN]) + (f", and {more:,} more" if more > 0 else "")
-        say("no-match", f"got as far as: {result.matched or '(the start)'}")
+        words_first = sorted(result.expected, key=lambda word: word[:1].isdigit())  # a range would fill the line
+        following = ", ".join(words_first[: 2 * _SHOWN]) + (f", and {more:,} more" if more > 0 else "")
+        say("no-match", *(f"why: {reason}" for reason in reasons))
+        say(f"got as far as: {result.matched or '(the start)'}")
         say(f"could follow: {following or '(nothing)'}")
 
 

@@ -31,9 +31,10 @@ class HomeOptions:
     custom_sentences_dir: Annotated[
         list[Path] | None, _option(metavar="DIR", help="Your templates, in a folder for each language.")
     ] = None
-    all_templates: Annotated[
-        bool, _option(metavar=None, help="Hear every wording that Home Assistant knows. It is slower.")
+    few_templates: Annotated[
+        bool, _option(metavar=None, help="For a weak machine: only one or two wordings of each command.")
     ] = False
+    all_templates: Annotated[bool, Option(help="", hidden=True)] = False  # the default, which once had to be asked for
 
     def follower(self, language: str | None) -> "Follower":
         if self.url is None:
@@ -44,7 +45,7 @@ class HomeOptions:
         from oasis.server.home.following import Follower
 
         address = Address.of(self.url, self._token())
-        return Follower(address, language, self.custom_sentences_dir or (), self.all_templates)
+        return Follower(address, language, self.custom_sentences_dir or (), not self.few_templates)
 
     def _token(self) -> str:
         token = self.hass_token or os.environ.get(_TOKEN, "")

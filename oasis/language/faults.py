@@ -1,7 +1,8 @@
 """Collects a grammar's errors and warnings, so that all are reported at once."""
 
 import logging
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from typing import NamedTuple, NoReturn
 
 from oasis.errors import GrammarError
@@ -17,6 +18,10 @@ class _Fault(NamedTuple):
 
     def __str__(self) -> str:
         return f"{self.source}:{self.line}: {self.cause}"
+
+
+class _Loss(GrammarError):
+    """Holds a fault that may cost only a part of the grammar."""
 
 
 class Faults:
@@ -58,8 +63,19 @@ class Faults:
 
     def fatal(self, source: str, line: int, cause: str) -> NoReturn:
         """Reading cannot go on."""
+        if self.lenient:
+            raise _Loss(_Fault(source, line, cause))
         self._log_warnings()
         raise GrammarError("\n".join(map(str, [*sorted(self._errors), _Fault(source, line, cause)])))
+
+    @contextmanager
+    def costing(self, part: str) -> Iterator[None]:
+        """If lenient, a fatal fault ends only the reading of this part, with a warning."""
+        try:
+            yield
+        except _Loss as loss:
+            source, line, cause = loss.args[0]
+            self.warn(source, line, f"{cause}; {part} is left out")
 
     def report(self) -> None:
         """Log the warnings and raise the errors."""

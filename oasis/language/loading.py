@@ -11,7 +11,7 @@ from oasis.language.faults import Faults, suggestion
 from oasis.language.graph import audible, rules_deriving
 from oasis.language.readers.document import Document
 from oasis.language.readers.linking import BUILTIN, Linked, link, link_filled, local_path
-from oasis.language.rules import NULL, Rule, references
+from oasis.language.rules import NULL, VOID, Rule, references
 
 
 def load(name: str, faults: Faults, folders: Sequence[Path] = ()) -> Linked:
@@ -80,7 +80,7 @@ def located(name: str) -> Path:
 
 def _add_builtins(linked: Linked) -> None:
     addresses = set()
-    for document, (reference, _, address, _) in linked.builtins:
+    for document, (reference, _, address, _, source) in linked.builtins:
         from oasis.language.builtin import builtin_rules
 
         assert address is not None
@@ -90,9 +90,9 @@ def _add_builtins(linked: Linked) -> None:
         try:
             linked.rules.update(builtin_rules(address))
         except GrammarError as error:
-            document.error(reference.line, str(error))
-        else:
-            reference.target = address
+            document.faults.loss(source, reference.line, str(error))
+            linked.rules[address] = Rule(address, VOID)
+        reference.target = address
 
 
 def _report_unproductive(rules: dict[str, Rule], entries: dict[str, bool], faults: Faults) -> None:

@@ -105,6 +105,7 @@ class Defaults(Annotation):
     """Slots that hold unless the item fills them."""
 
     slots: dict[str, Any]
+    handicap: float = 0.0  # as a property's
 
 
 @dataclass(eq=False, slots=True)

@@ -111,6 +111,43 @@ def test_random_templates_hold_the_sentences_that_hassil_samples(seed):
         assert ours == sampled, template
 
 
+@pytest.mark.parametrize("seed", range(2))
+def test_required_keywords_keep_the_sentences_that_hassil_matches(seed):
+    from hassil.sample import sample_intents
+
+    random, kept = Random(seed), []
+    for _ in range(25):
+        data = yaml.safe_load(one(f"go {random_template(random)} <r>", expansion_rules={"r": " (f|g )[h]"}))
+        data["lists"] = {"x": {"values": [" i ", " j k "]}}
+        data["intents"]["Only"]["data"].append({"sentences": ["other"]})
+        sampled = {" ".join(each.split()) for _, each in sample_intents(hassil.Intents.from_dict(data))}
+        without = Grammar.from_text(json.dumps(data))
+        data["intents"]["Only"]["data"][0]["required_keywords"] = keywords = random.sample("A b c d g h k".split(), 2)
+        grammar = Grammar.from_text(json.dumps(data))
+        for text in filter(without.match, sorted(sampled - {"other"})[:10]):
+            kept.append(bool(grammar.match(text)))
+            assert kept[-1] == any(word.lower() in text.split() for word in keywords), (text, keywords)
+    assert 0.2 < sum(kept) / len(kept) < 0.8
+
+
+@pytest.mark.parametrize(
+    ("language", "span", "said", "written"),
+    [
+        ("en", {"to": 30}, "21", "twenty-one"),
+        ("en", {"to": 9000}, "2100", "two thousand one hundred"),
+        ("de", {"to": 30, "fractions": "halves"}, "21.5", "einundzwanzig Komma fünf"),
+    ],
+)
+def test_without_digits_a_number_is_written_as_hassil_matches_it(language, span, said, written):
+    text = one("go {n} now", language=language, lists={"n": {"range": {"from": 1, "digits": False, **span}}})
+    match = Grammar.from_text(text).match(f"go {said} now")
+    assert (match.text, match.slots) == (f"go {written} now", {"n": float(said)})
+    if span["to"] < 100:  # hassil would spell out the whole range
+        assert hassil.recognize(match.text, hassil.Intents.from_dict(yaml.safe_load(text))).entities[
+            "n"
+        ].value == float(said)
+
+
 def test_a_name_beats_fixed_words_as_in_home_assistant():
     intents = {
         "Any": {"data": [{"sentences": ["start the fan"]}]},

@@ -5,11 +5,13 @@ experiments/home_assistant/run recorded them.
 
 import asyncio
 import json
+import logging
 import os
 import socket
 import subprocess
 import sys
 import threading
+import time
 from contextlib import suppress
 from pathlib import Path
 
@@ -23,9 +25,10 @@ from websockets.sync.server import serve
 
 import oasis
 from oasis import audio
-from oasis.server.home.api import Address, Entity, Home, HomeError, connected
+from oasis.cli.grammar import grammar as grammar_commands
+from oasis.server.home import following
+from oasis.server.home.api import Address, HomeError, connected
 from oasis.server.home.following import Follower
-from oasis.server.home.sentences import grammar_of, read_custom, sentences_for
 from tests.server.test_wyoming import transcribed
 
 TOKEN = "a-made-up-token"
@@ -34,6 +37,7 @@ TOKEN = "a-made-up-token"
 class StandIn:
     def __init__(self):
         self.replies, self.clients = json.loads(Path(__file__).with_name("replies.json").read_text()), []
+        self.token, self.logins, self.asked = TOKEN, 0, []
         self.server = serve(self.talk, "127.0.0.1", 0)
         self.url = f"http://127.0.0.1:{self.server.socket.getsockname()[1]}"
         threading.Thread(target=self.server.serve_forever, daemon=True).start()
@@ -42,17 +46,18 @@ class StandIn:
         with suppress(ConnectionClosed):
             client.send(json.dumps({"type": "auth_required"}))
             token = json.loads(client.recv())["access_token"]
-            client.send(json.dumps({"type": "auth_ok" if token in (TOKEN, "lesser") else "auth_invalid"}))
+            self.logins += 1
+            client.send(json.dumps({"type": "auth_ok" if token in (self.token, "lesser") else "auth_invalid"}))
             self.clients.append(client)
             for asked in map(json.loads, client):
+                self.asked.append(asked["type"])
                 reply = {"success": True, "result": self.replies.get(asked["type"])}
                 if token != TOKEN:
                     reply = {"success": False, "error": {"code": "unauthorized"}}
                 client.send(json.dumps({"id": asked["id"], "type": "result", **reply}))
 
     def rename(self, entity, name):
-        [state] = [state for state in self.replies["get_states"] if state["entity_id"] == entity]
-        state["attributes"]["friendly_name"] = name
+        self.replies["config/entity_registry/get_entries"][entity]["name"] = name
         self.tell(lambda client: client.send(json.dumps({"type": "event"})))
 
     def tell(self, what):
@@ -71,8 +76,23 @@ def hass():
 def test_the_home_is_read(hass):
     with connected(Address.of(hass.url, TOKEN)) as connection:
         home = connection.home()
-    assert {entity.name for entity in home.entities} == {"Desk Lamp", "Porch Light", "Lantern", "Night Light (left)"}
-    assert home[2:] == (("Galley", "Kitchen"), ("Upstairs",), ("[it is] movie time",))
+    names = {(entity.domain, entity.name) for entity in home.entities}
+    assert names >= {("light", "Desk Lamp"), ("light", "Porch Light"), ("light", "Lantern")}
+    # The printer has an area of its own, and the outlet is a part of the strip.
+    switches = {"Printer", "Power Strip Charger", "Power Strip Left Outlet"}
+    assert {name for domain, name in names if domain == "switch"} == switches
+    assert home.unnamed == ("switch.nameless",) and "Front Door" in home.unexposed
+    assert home[2:5] == (("Galley", "Kitchen", "Study"), ("Upstairs",), ("[it is] movie time",))
+    assert home.answers == ("go ahead", "not yet", "yes [please]")
+
+
+def test_an_older_release_goes_by_friendly_names(hass):
+    for entry in hass.replies["config/entity_registry/get_entries"].values():
+        entry["aliases"] = list(filter(None, entry["aliases"]))
+        del entry["next_name_part"]
+    with connected(Address.of(hass.url, TOKEN)) as connection:
+        names = {entity.name for entity in connection.home().entities}
+    assert names >= {"Power Strip Printer", "Power Strip Relay", "Porch Light", "Lantern"}
 
 
 def test_it_follows_a_rename_and_outlasts_an_absence(hass, say, tmp_path):
@@ -85,7 +105,7 @@ def test_it_follows_a_rename_and_outlasts_an_absence(hass, say, tmp_path):
         return line
 
     old_flags = ["--uri", "tcp://127.0.0.1:0", "--hass-token", TOKEN, "--train-dir", "x", "--retrain-on-start"]
-    old_flags += ["--debug"]
+    old_flags += ["--debug", "--all-templates"]
     old_flags += ["--hass-websocket-uri", hass.url.replace("http", "ws") + "/api/websocket"]
     line = [sys.executable, "-m", "oasis", "serve", *old_flags, "--custom-sentences-dir", tmp_path]
     with subprocess.Popen(line, stderr=subprocess.PIPE, text=True) as process:
@@ -123,7 +143,7 @@ def test_the_exported_file_is_the_same_grammar(hass, command, tmp_path):
     [
         (["--hass-token", "wrong"], "make a long-lived access token"),
         (["--hass-token", "lesser"], "use an administrator's token"),
-        (["--hass-token", TOKEN, "--language", "fi"], "give --all-templates"),
+        (["--hass-token", TOKEN, "--language", "fi", "--few-templates"], "leave out --few-templates"),
         (["--hass-token", TOKEN, "--language", "la"], "there are no templates for 'la'"),
         (["--hass-token-file", "absent"], "absent: No such file"),
     ],
@@ -156,37 +176,68 @@ def test_a_redirect_is_not_followed(hass):
     assert not hass.clients
 
 
-def test_an_odd_name_or_trigger_costs_only_itself():
-    names = ["...", "灯", "a|b <c> {d}", "Lamp"]
-    home = Home("en", tuple(Entity(name, "light", None) for name in names), (), (), ("broken (", "good night"))
-    recognizer = oasis.Recognizer(grammar_of(sentences_for(home)))
-    assert list(recognizer.left_out) == ["灯"]
-    assert recognizer.grammar.match("turn on the lamp") and recognizer.grammar.match("good night")
-    assert not recognizer.grammar.match("turn on the sofa") and not recognizer.grammar.match("turn on the a")
+def test_a_ban_is_named():
+    with serve(print, "127.0.0.1", 0, process_request=lambda client, _: client.respond(403, "")) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        address = Address.of(f"127.0.0.1:{server.socket.getsockname()[1]}", TOKEN)
+        with pytest.raises(HomeError, match="ip_bans"), connected(address):
+            pass
 
 
-def test_a_broken_custom_template_names_its_file_and_line(tmp_path):
-    (tmp_path / "en").mkdir()
-    (tmp_path / "en" / "own.yaml").write_text("intents:\n  Tea:\n    data:\n      - sentences:\n          - boil (it\n")
-    with pytest.raises(oasis.GrammarError, match=r"own\.yaml:5: "):
-        grammar_of(sentences_for(Home("en-GB", (), (), (), ()), None, [read_custom(tmp_path / "en" / "own.yaml")]))
+@pytest.fixture
+def followed(hass, monkeypatch, caplog):
+    """Gives a follower that runs, and a function that waits for its next change."""
+    monkeypatch.setattr(following, "_SECONDS_BETWEEN_GLANCES", 0.05)
+    monkeypatch.setattr(following, "_SECONDS_BETWEEN_RETRIES", 0.05)
+    caplog.set_level(logging.INFO, "oasis")
+    follower, changes = Follower(Address.of(hass.url, TOKEN), None, [], False), threading.Semaphore(0)
+    follower.start(changes.release)
+    until(lambda: hass.asked.count("get_states") == 2)
+    yield follower, lambda: changes.acquire(timeout=30)
+    hass.token = "another"  # so that it stops
+    hass.tell(lambda client: client.close())
+    until(lambda: any("not tried again" in each.message for each in [*caplog.get_records("call"), *caplog.records]))
 
 
-def test_an_unknown_rule_or_key_costs_only_its_own_sentences(tmp_path, caplog):
-    blocks = '- sentences: ["play the radio in <nowhere>", "stop the radio"]\n      - sentence: [radio off]'
-    (own := tmp_path / "own.yaml").write_text(f"intents:\n  Radio:\n    data:\n      {blocks}\nlist: {{}}\n")
-    grammar = grammar_of(sentences_for(Home("en", (), (), (), ()), None, [read_custom(own)]))
-    assert grammar.match("stop the radio").rule == "Radio"
-    for fault in ":4: there is no expansion rule <nowhere>", ":5: the key 'sentence'", ":6: the key 'list'":
-        assert f"own.yaml{fault}" in caplog.text
+def until(is_so):
+    for _ in range(3000):
+        if is_so():
+            return
+        time.sleep(0.01)
+    pytest.fail("it never came about")
 
 
-def test_a_broken_file_does_not_hold_back_a_rename(hass, tmp_path, caplog):
+def test_an_automation_that_is_switched_off_is_followed_with_no_event(hass, followed, caplog):
+    follower, changed = followed
+    hass.replies["conversation/sentences/list"] = {"trigger_sentences": []}
+    assert changed() and not follower.grammar().match("movie time")
+    assert "Gone: '[it is] movie time'" in caplog.messages and "triggers: 0" in caplog.messages[-1]
+
+
+def test_the_answers_to_a_question_that_is_put_are_heard(hass, followed):
+    follower, changed = followed
+    answers = [{"id": "jazz", "sentences": "smooth jazz"}]
+    call = {"domain": "assist_satellite", "service": "ask_question", "service_data": {"answers": answers}}
+    event = {"type": "event", "event": {"event_type": "call_service", "data": call}}
+    hass.tell(lambda client: client.send(json.dumps(event)))
+    assert changed() and follower.grammar().match("smooth jazz").rule == "QuestionAnswer"
+
+
+def test_a_revoked_token_is_tried_once(hass, followed, caplog):
+    hass.token, before = "another", hass.logins
+    hass.tell(lambda client: client.close())
+    until(lambda: "not tried again" in caplog.text)
+    time.sleep(0.5)
+    assert hass.logins == before + 1
+
+
+def test_a_broken_file_costs_only_itself_and_keeps_its_last_good_sentences(hass, tmp_path, caplog):
     (own := tmp_path / "en" / "own.yaml").parent.mkdir()
     own.write_text("intents:\n  HassTurnOn:\n    data:\n      - sentences: [boil the kettle]\n")
+    own.with_name("broken.yaml").write_text("intents: [")
     follower = Follower(Address.of(hass.url, TOKEN), None, [tmp_path, own.parent], False)
     assert caplog.messages == [f"{own.parent}: it holds no en/*.yaml yet, so it adds no sentences"]
-    assert follower.grammar().match("boil the kettle")
+    assert follower.grammar().match("boil the kettle") and "broken.yaml:1" in caplog.text
 
     own.write_text("intents: [")
     hass.rename("light.desk_lamp", "Chandelier")
@@ -197,7 +248,21 @@ def test_a_broken_file_does_not_hold_back_a_rename(hass, tmp_path, caplog):
     assert "own.yaml:1" in caplog.text
 
 
-def test_all_templates_know_more_wordings():
-    home, text = Home("nl", (Entity("Lamp", "light", None),), (), (), ()), "lamp inschakelen"
-    assert not grammar_of(sentences_for(home)).match(text)
-    assert grammar_of(sentences_for(home, all_templates=True)).match(text).slots == {"name": "Lamp"}
+@pytest.mark.parametrize(
+    ("text", "reading", "told"),
+    [
+        ("turn on the lantern", None, "match: turn on the Lantern"),
+        ("turn on the 灯", None, "give it an alias, or a --lexicon"),
+        ("lock the front door", None, "why: 'Front Door' is not exposed to Assist"),
+        ("turn on the sauna", {"unmatched_slots": {"name": "sauna "}}, "why: 'sauna': the home has no such name"),
+        ("walk the dog", {"match": True, "source": "custom", "file": "en/own.yaml"}, "by en/own.yaml; give its"),
+        ("switch the lantern on", {"match": True, "source": "builtin"}, "--few-templates leaves this wording out"),
+        ("sing", None, "why: no sentence template has this wording"),
+    ],
+)
+def test_typed_text_says_why_it_cannot_be_heard(hass, capsys, text, reading, told):
+    hass.rename("light.desk_lamp", "灯")
+    hass.replies["conversation/agent/homeassistant/debug"] = {"results": [reading]}
+    options = ["--home-assistant", hass.url, "--hass-token", TOKEN, "--few-templates"]
+    grammar_commands.main(["match", *options, text], standalone_mode=False)
+    assert told in capsys.readouterr().out

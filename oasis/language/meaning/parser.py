@@ -12,6 +12,7 @@ from oasis.language.meaning.sentences import Scan, Sentence, is_symbol, keys_of
 from oasis.language.rules import (
     Annotation,
     Choice,
+    Defaults,
     Forms,
     Node,
     Phrase,
@@ -131,7 +132,7 @@ class Parser:
         elif isinstance(node, Repeat):
             self._process_repeat(node, item, position)
         elif dot:
-            self._complete(item, node.handicap if isinstance(node, Property) else 0.0, position)
+            self._complete(item, node.handicap if isinstance(node, Property | Defaults) else 0.0, position)
         elif isinstance(node, Choice):
             index = _indexes.get(node) or _indexes.setdefault(node, _FirstIndex(node))
             for number in self._candidates(node, index, position):

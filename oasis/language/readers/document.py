@@ -22,6 +22,7 @@ class Link(NamedTuple):
     rule: str | None  # None means the root of the other file
     address: str | None = None  # None means this file
     media_type: str | None = None
+    source: str = ""  # the file that holds it
 
 
 class Import(NamedTuple):
@@ -117,7 +118,7 @@ class Document:
 
     def define(self, name: str, body: Node, line: int) -> Rule:
         if nesting(body) > limits.NESTING:
-            self.error(line, f"rule {name!r} is nested more than {limits.NESTING} deep")
+            self.faults.loss(self.source, line, f"rule {name!r} is nested more than {limits.NESTING} deep")
             body = VOID
         rule = Rule(name, body, self.source, line)
         if self.rules.setdefault(name, rule) is not rule:
@@ -125,7 +126,7 @@ class Document:
         return rule
 
     def refer(self, line: int, rule: str | None, address: str | None = None, media_type: str | None = None) -> Node:
-        self.links.append(Link(Reference("", line), rule, address, media_type))
+        self.links.append(Link(Reference("", line), rule, address, media_type, self.source))
         return self.links[-1].reference
 
     def spend(self, parts: int, line: int) -> None:

@@ -185,6 +185,10 @@ class Fields:
     def get(self, key: str) -> Any:
         return self._data.get(key)
 
+    def key(self, key: str) -> str:
+        """As the file has it, with its place."""
+        return self._keys.get(key, key)
+
     def plain(self) -> dict[str, Any]:
         return json.loads(json.dumps(self._data))
 
@@ -192,7 +196,7 @@ class Fields:
         fail(self.document, self._keys.get(key, self.name), f"{key} {cause}")
 
     def table(self, key: str) -> "Fields":
-        return Fields(self.get(key), self.document, self._keys.get(key, key))
+        return Fields(self.get(key), self.document, self.key(key))
 
     def listed(self, key: str) -> list[Any]:
         if not isinstance(found := self.get(key), list | None):
@@ -203,11 +207,14 @@ class Fields:
         return [Fields(item, self.document, self._keys[key]) for item in self.listed(key)]
 
     def texts(self, key: str) -> list[str]:
-        for item in self.listed(key):
-            if not isinstance(item, str):
-                cause = f"{key} must hold text, not {json.dumps(item)[:40]}; put it in quotes"
-                fail(self.document, item if isinstance(item, dict | list) and item else self._keys[key], cause)
-        return self.listed(key)
+        return [self.as_text(key, item) for item in self.listed(key)]
+
+    def as_text(self, key: str, item: Any) -> str:
+        """item: of the list under that key."""
+        if not isinstance(item, str):
+            cause = f"{key} must hold text, not {json.dumps(item)[:40]}; put it in quotes"
+            fail(self.document, item if isinstance(item, dict | list) and item else self._keys[key], cause)
+        return item
 
     def text(self, key: str) -> str | None:
         if not isinstance(found := self.get(key), str | None):

@@ -3,16 +3,19 @@
 import json
 import logging
 import socket
-from collections.abc import Iterator
-from contextlib import contextmanager
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 from urllib.parse import urlsplit, urlunsplit
 
-from websockets.exceptions import WebSocketException
+from websockets.exceptions import InvalidStatus, WebSocketException
 from websockets.sync.client import connect
 
 from oasis.errors import OasisError, UsageError
+from oasis.server.home.answers import answers_in_call, answers_in_config
+from oasis.server.home.names import friendly_name, names_of, with_aliases
 
 _PATH = "/api/websocket"
 _SCHEMES = {"http": "ws", "https": "wss", "ws": "ws", "wss": "wss"}
@@ -21,11 +24,16 @@ _CHANGES = (
     *(f"{kind}_registry_updated" for kind in ("entity", "device", "area", "floor")),
     *("automation_reloaded", "core_config_updated", "homeassistant_started"),
 )
+_CALL = "call_service"
 _UNHEARD = logging.Logger("oasis websocket", logging.CRITICAL + 1)  # the library's debug messages hold the token
 
 
 class HomeError(OasisError):
     """Home Assistant is away, or refuses."""
+
+
+class TokenError(HomeError):
+    """Each further try would count towards a ban of this machine's address."""
 
 
 class Entity(NamedTuple):
@@ -40,6 +48,9 @@ class Home(NamedTuple):
     areas: tuple[str, ...]
     floors: tuple[str, ...]
     triggers: tuple[str, ...]
+    answers: tuple[str, ...] = ()  # to the questions that satellites ask
+    unnamed: tuple[str, ...] = ()  # the ids of exposed entities that have no name for Assist
+    unexposed: tuple[str, ...] = ()  # the names of the other entities
 
 
 @dataclass(frozen=True)
@@ -67,54 +78,74 @@ class Address:
 
 class Connection:
     def __init__(self, websocket: Any, address: Address) -> None:
-        self._websocket, self._address, self._last_id, self._has_changed = websocket, address, 0, False
+        self._websocket, self._address, self._last_id = websocket, address, 0
+        self._events: list[dict[str, Any]] = []
+        self._is_reloading = False
         self._receive()
         websocket.send(json.dumps({"type": "auth", "access_token": address.token}))
         if self._receive()["type"] != "auth_ok":
-            raise HomeError(f"{address.url} refuses the token; make a long-lived access token in your profile there")
+            raise TokenError(f"{address.url} refuses the token; make a long-lived access token in your profile there")
 
     def is_running(self) -> bool:
         """While it starts or stops, entities are missing."""
         return bool(self._ask("get_config").get("state", "RUNNING") == "RUNNING")
 
     def home(self) -> Home:
-        exposed = self._ask("homeassistant/expose_entity/list")["exposed_entities"]
-        states = {state["entity_id"]: state["attributes"] for state in self._ask("get_states")}
-        ids = sorted(key for key, assistants in exposed.items() if assistants.get("conversation") and key in states)
-        entries = self._ask("config/entity_registry/get_entries", entity_ids=ids)
-        aliases = {key: entries[key].get("aliases") or [] for key in ids if entries.get(key)}
-        # Newer releases list an entity's own name among its aliases, as null, and users may take it out.
-        lists_own_names = any(None in each for each in aliases.values())
+        assistants = self._ask("homeassistant/expose_entity/list")["exposed_entities"]
+        states = {state["entity_id"]: state for state in self._ask("get_states")}
+        exposed = sorted(key for key in states if assistants.get(key, {}).get("conversation"))
+        entries = self._ask("config/entity_registry/get_entries", entity_ids=exposed)
+        devices = {device["id"]: device for device in self._ask("config/device_registry/list", []) or ()}
+        lists_own_name = any(None in (entry.get("aliases") or ()) for entry in entries.values() if entry)
+        names = {key: names_of(states[key], entries.get(key), devices, lists_own_name) for key in exposed}
         entities = [
-            Entity(name.strip(), key.partition(".")[0], states[key].get("device_class"))
-            for key in ids
-            for alias in [*aliases.get(key, [None]), *([] if lists_own_names else [None])]
-            if isinstance(name := _own_name(key, states[key]) if alias is None else alias, str)
+            Entity(name, key.partition(".")[0], states[key]["attributes"].get("device_class"))
+            for key in exposed
+            for name in names[key]
         ]
         return Home(
             self._ask("get_config")["language"],
             tuple(dict.fromkeys(entities)),
-            _names(self._ask("config/area_registry/list")),
-            _names(self._ask("config/floor_registry/list", [])),
-            tuple(sorted(set(self._ask("conversation/sentences/list", {}).get("trigger_sentences") or ()))),
+            with_aliases(self._ask("config/area_registry/list")),
+            with_aliases(self._ask("config/floor_registry/list", [])),
+            self.triggers(),
+            self._answers(states),
+            tuple(key for key in exposed if not names[key]),
+            tuple(friendly_name(state) for key, state in states.items() if key not in names),
         )
 
+    def triggers(self) -> tuple[str, ...]:
+        """Those that are attached now, so none of an automation that is off."""
+        return tuple(sorted(set(self._ask("conversation/sentences/list", {}).get("trigger_sentences") or ())))
+
+    def reading_of(self, text: str, language: str) -> dict[str, Any]:
+        """How Assist would understand a text. It is empty if no template comes near."""
+        found = self._ask("conversation/agent/homeassistant/debug", {}, sentences=[text], language=language)
+        return (found["results"][0] if found else None) or {}
+
     def subscribe(self) -> None:
-        for event in _CHANGES:
+        for event in (*_CHANGES, _CALL):
             self._ask("subscribe_events", event_type=event)
 
-    def has_changed(self, quiet: float) -> bool:
-        """Whether it has told of a change since the last call. Returns once it has been quiet for so many seconds."""
-        try:
-            for _ in range(1000):
-                self._receive(quiet)
-        except TimeoutError:
-            pass
-        changed, self._has_changed = self._has_changed, False
-        return changed
+    def news(self, seconds: float) -> tuple[bool, list[str]]:
+        """Waits so long. Says whether the home has changed since the last call, and which answers were asked for."""
+        end = time.monotonic() + seconds
+        with suppress(TimeoutError):
+            while (left := end - time.monotonic()) > 0:
+                self._receive(left)
+        events, self._events = self._events, []
+        calls = [event["data"] for event in events if event.get("event_type") == _CALL]
+        has_changed = len(calls) < len(events) or self._is_reloading
+        self._is_reloading = any(call.get("service") == "reload" for call in calls)  # no event tells when that is done
+        return has_changed, [answer for call in calls for answer in answers_in_call(call)]
+
+    def _answers(self, entity_ids: Iterable[str]) -> tuple[str, ...]:
+        kinds = {key: kind for key in entity_ids if (kind := key.partition(".")[0]) in ("automation", "script")}
+        configs = [self._ask(f"{kind}/config", {}, entity_id=key) for key, kind in kinds.items()]
+        return tuple(sorted(set(answers_in_config(configs))))
 
     def _ask(self, command: str, if_unknown: Any = None, **fields: Any) -> Any:
-        """if_unknown: stands for the answer of a release that lacks the command."""
+        """if_unknown: stands for the answer of a release that lacks the command, and for what is gone meanwhile."""
         self._last_id += 1
         self._websocket.send(json.dumps({"id": self._last_id, "type": command, **fields}))
         while (reply := self._receive())["type"] != "result" or reply["id"] != self._last_id:
@@ -122,7 +153,7 @@ class Connection:
         if reply["success"]:
             return reply["result"]
         code, url = reply["error"]["code"], self._address.url
-        if code == "unknown_command" and if_unknown is not None:
+        if code in ("unknown_command", "not_found") and if_unknown is not None:
             return if_unknown
         if code == "unauthorized":
             raise HomeError(f"{url} tells of the home only to an administrator; use an administrator's token")
@@ -130,7 +161,8 @@ class Connection:
 
     def _receive(self, timeout: float | None = None) -> dict[str, Any]:
         message: dict[str, Any] = json.loads(self._websocket.recv(timeout or self._address.timeout))
-        self._has_changed |= message["type"] == "event"
+        if message["type"] == "event":
+            self._events.append(message.get("event") or {})
         return message
 
 
@@ -151,14 +183,7 @@ def connected(address: Address) -> Iterator[Connection]:
         raise HomeError(
             f"cannot reach {url}: {error.strerror or error}; check the address, and that it is up"
         ) from None
-    except (WebSocketException, ValueError, LookupError, TypeError, AttributeError):
+    except (WebSocketException, ValueError, LookupError, TypeError, AttributeError) as error:
+        if isinstance(error, InvalidStatus) and error.response.status_code == 403:
+            raise HomeError(f"{url} forbids this machine's address; take it out of ip_bans.yaml there") from None
         raise HomeError(f"{url} has hung up, or does not answer as Home Assistant does; check the address") from None
-
-
-def _own_name(entity_id: str, attributes: dict[str, Any]) -> Any:
-    return attributes.get("friendly_name") or entity_id.partition(".")[2].replace("_", " ")
-
-
-def _names(entries: list[dict[str, Any]]) -> tuple[str, ...]:
-    names = (name for entry in entries for name in (entry["name"], *(entry.get("aliases") or ())))
-    return tuple(sorted({name.strip() for name in names if isinstance(name, str)}))

@@ -3,97 +3,130 @@
 import logging
 import threading
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
-from oasis.errors import GrammarError
 from oasis.language import Grammar
 from oasis.language.pronunciation.number_words import primary
-from oasis.server.home.api import Address, Home, HomeError, connected
-from oasis.server.home.sentences import Templates, custom_files, grammar_of, read_custom, sentences_for
-from oasis.server.reloading import stamps_of
+from oasis.server.home.api import Address, Connection, Home, HomeError, TokenError, connected
+from oasis.server.home.custom import CustomSentences, custom_files
+from oasis.server.home.sentences import Templates, grammar_of, sentences_for
 
 _log = logging.getLogger(__name__)
-_QUIET_SECONDS = 1.0  # changes come in bursts
+_SECONDS_BETWEEN_GLANCES = 1.0  # at the triggers, which come and go with no event of their own, and at the files
 _SECONDS_BETWEEN_LOOKS = 60.0  # no event tells of an entity that is not in the registry
 _SECONDS_BETWEEN_RETRIES = 5.0
+_MOST_ASKED = 200  # answers that are remembered from the questions that were put
+_MOST_TOLD = 10  # of the names and sentences that a change has added or removed
 
 
 class Follower:
     def __init__(self, address: Address, language: str | None, folders: Sequence[Path], all_templates: bool) -> None:
-        self._address, self._language, self._folders, self._all_templates = address, language, folders, all_templates
-        self._last_good: list[Templates] | None = None  # of the user's own templates
+        self.address, self._language, self.all_templates = address, language, all_templates
+        self._custom, self._asked = CustomSentences(folders), list[str]()
         with connected(address) as connection:
-            self._home = connection.home()
-        self._stamps, code = self._stamps_of(self._home), self._language_of(self._home)
+            self.home = _first_home(connection)
+        self._stamps = self._custom.stamps(self.language)
         for folder in folders:
-            if not custom_files(code, [folder]):
-                _log.warning("%s: it holds no %s/*.yaml yet, so it adds no sentences", folder, primary(code))
+            if not custom_files(self.language, [folder]):
+                _log.warning("%s: it holds no %s/*.yaml yet, so it adds no sentences", folder, primary(self.language))
+
+    @property
+    def language(self) -> str:
+        return self._language or self.home.language
 
     @property
     def summary(self) -> str:
-        home = self._home
-        counts = {"names": home.entities, "areas": home.areas, "floors": home.floors, "triggers": home.triggers}
-        listed = ", ".join(f"{kind}: {len(each)}" for kind, each in counts.items())
-        return f"Language: {self._language_of(home)}, {listed}, files of yours: {len(self._stamps)}"
+        counts = {kind: len(each) for kind, each in _contents(self.home).items()}
+        counts["files of yours"] = len(self._custom.files(self.language))
+        listed = ", ".join(f"{kind}: {count}" for kind, count in counts.items())
+        unexposed = f"Left out, since they are not exposed to Assist: {len(self.home.unexposed)} entities."
+        unnamed = f" Since they have no name or alias: {_shortened(self.home.unnamed)}." if self.home.unnamed else ""
+        return f"Language: {self.language}, {listed}. {unexposed}{unnamed}"
 
     def sentences(self) -> Templates:
-        return self._with(self._custom())
+        before = self._custom.stamps(self.language)
+        custom = self._custom.read(self.language)
+        # Reading shows which files are included. The others keep their stamps from before, lest an edit be missed.
+        self._stamps = {path: before.get(path, stamp) for path, stamp in self._custom.stamps(self.language).items()}
+        return sentences_for(self.home, self.language, custom, self.all_templates)
 
     def grammar(self) -> Grammar:
-        """Once there has been one, a broken file of the user's does not hold back the home's changes."""
-        try:
-            grammar = grammar_of(self._with(custom := self._custom()))
-        except GrammarError as error:
-            if self._last_good is None:
-                raise
-            _log.warning("%s\nYour sentences from before this edit stay in use.", error)
-            return grammar_of(self._with(self._last_good))
-        self._last_good = custom
-        return grammar
+        return grammar_of(self.sentences())
 
     def start(self, on_change: Callable[[], None]) -> None:
         threading.Thread(target=self._follow, args=(on_change,), daemon=True).start()
-
-    def _with(self, custom: Sequence[Templates]) -> Templates:
-        return sentences_for(self._home, self._language_of(self._home), custom, self._all_templates)
-
-    def _custom(self) -> list[Templates]:
-        return list(map(read_custom, self._files_of(self._home)))
 
     def _follow(self, on_change: Callable[[], None]) -> None:
         complaint = ""
         while True:
             try:
-                with connected(self._address) as connection:
+                with connected(self.address) as connection:
                     connection.subscribe()
                     if complaint:
                         _log.info("Home Assistant is back.")
-                    complaint, due = "", 0.0
-                    while True:
-                        home = self._home
-                        if connection.has_changed(_QUIET_SECONDS) or time.monotonic() >= due:
-                            is_running = connection.is_running()
-                            home = connection.home() if is_running else home
-                            due = time.monotonic() + (_SECONDS_BETWEEN_LOOKS if is_running else _QUIET_SECONDS)
+                    complaint = ""
+                    for home in self._homes(connection):
                         self._take(home, on_change)
+            except TokenError as error:
+                advice = "It is not tried again, or Home Assistant might ban this address. Restart with a new one"
+                _log.error("%s. %s. Until then, the last grammar stays in use.", error, advice)
+                break
             except HomeError as error:
                 if str(error) != complaint:
                     _log.warning("%s. The last grammar stays in use.", complaint := str(error))
             time.sleep(_SECONDS_BETWEEN_RETRIES)
-            self._take(self._home, on_change)
+            self._take(self.home, on_change)
+        while True:  # the user's files may still change
+            time.sleep(_SECONDS_BETWEEN_GLANCES)
+            self._take(self.home, on_change)
+
+    def _homes(self, connection: Connection) -> Iterator[Home]:
+        home, due = self.home, 0.0
+        while True:
+            has_changed, asked = connection.news(_SECONDS_BETWEEN_GLANCES)
+            self._asked = list(dict.fromkeys([*asked, *self._asked]))[:_MOST_ASKED]
+            if has_changed or time.monotonic() >= due or connection.triggers() != home.triggers:
+                is_running = connection.is_running()
+                home = connection.home() if is_running else home
+                due = time.monotonic() + _SECONDS_BETWEEN_LOOKS * is_running
+            yield home._replace(answers=tuple(sorted({*home.answers, *self._asked})))
 
     def _take(self, home: Home, on_change: Callable[[], None]) -> None:
-        stamps = self._stamps_of(home)
-        if (home, stamps) != (self._home, self._stamps):
-            self._home, self._stamps = home, stamps
+        old, self.home = self.home, home
+        stamps = self._custom.stamps(self.language)
+        if stamps != self._stamps or home != old._replace(unexposed=home.unexposed):
+            edited = [path for path in {**stamps, **self._stamps} if stamps.get(path) != self._stamps.get(path)]
+            before, after = ({each for kind in _contents(one).values() for each in kind} for one in (old, home))
+            for what, which in {"New": after - before, "Gone": before - after, "Edited": map(str, edited)}.items():
+                if told := _shortened(sorted(which)):
+                    _log.info("%s: %s", what, told)
+            self._stamps = stamps
+            _log.info("%s", self.summary)
             on_change()
 
-    def _language_of(self, home: Home) -> str:
-        return self._language or home.language
 
-    def _files_of(self, home: Home) -> list[Path]:
-        return custom_files(self._language_of(home), self._folders)
+def _first_home(connection: Connection) -> Home:
+    """Early in its start, Home Assistant does not know all commands yet."""
+    while not connection.is_running():
+        try:
+            return connection.home()
+        except HomeError:
+            time.sleep(_SECONDS_BETWEEN_GLANCES)
+    return connection.home()
 
-    def _stamps_of(self, home: Home) -> Mapping[Path, object]:
-        return stamps_of(self._files_of(home))
+
+def _contents(home: Home) -> dict[str, Sequence[str]]:
+    names = [entity.name for entity in home.entities]
+    return {
+        "names": names,
+        "areas": home.areas,
+        "floors": home.floors,
+        "triggers": home.triggers,
+        "answers": home.answers,
+    }
+
+
+def _shortened(texts: Sequence[str]) -> str:
+    more = f" and {len(texts) - _MOST_TOLD} more" if len(texts) > _MOST_TOLD else ""
+    return ", ".join(map(repr, texts[:_MOST_TOLD])) + more

@@ -4,10 +4,13 @@ from typing import Any
 
 from oasis.language.readers.document import Document
 from oasis.language.readers.hassil import keys
+from oasis.language.readers.hassil.holding import either
 from oasis.language.readers.hassil.lists import Context, Lists
 from oasis.language.readers.hassil.templates import Scope, Templates
 from oasis.language.readers.yaml_data import Fields, parsed, place_of
-from oasis.language.rules import VOID, Defaults, Node, choice
+from oasis.language.rules import VOID, Defaults, Node
+
+_HANDICAPS = {keys.VERBATIM: -4e6, keys.CUSTOM: -2e6}  # they outweigh the longest name
 
 
 def read(text: str, document: Document) -> None:
@@ -26,31 +29,46 @@ def read_intents(data: Any, document: Document) -> None:
     document.skip_words = tuple(top.texts("skip_words"))
     templates = Templates(document)
     shared = Scope(dict(top.table("expansion_rules").items()), Lists(top.table("lists")))
-    intents = top.table("intents")
-    for name in intents.names:
-        intents.table(name).expect(keys.INTENT, keys.ALL)
-        if not intents.table(name).listed("data"):
-            document.faults.warn(*place_of(name, document), f"{name} has no data, so it cannot be heard")
-        blocks = [_block(block, shared, templates) for block in intents.table(name).tables("data")]
-        if blocks := [block for block in blocks if block is not VOID]:
-            document.define(str(name), choice(blocks), getattr(name, "line", 1)).is_intent = True
-            document.entries[str(name)] = True
+    for name in (intents := top.table("intents")).names:
+        with document.faults.costing(name):
+            _intent(intents.table(name), shared, templates)
     templates.report()
+
+
+def _intent(intent: Fields, shared: Scope, templates: Templates) -> None:
+    document, name, blocks, is_verbatim = intent.document, intent.name, [], False
+    intent.expect(keys.INTENT, keys.ALL)
+    if not intent.listed("data"):
+        document.faults.warn(*place_of(name, document), f"{name} has no data, so it cannot be heard")
+    for entry in intent.listed("data"):
+        with document.faults.costing("this entry of data"):
+            blocks.append(_block(block := Fields(entry, document, intent.key("data")), shared, templates))
+            is_verbatim |= _is_marked(block, keys.VERBATIM)
+    if (body := either(blocks)) is not VOID:
+        document.define(str(name), body, getattr(name, "line", 1)).is_intent = not is_verbatim
+        document.entries[str(name)] = True
 
 
 def _block(block: Fields, shared: Scope, templates: Templates) -> Node:
     block.expect(keys.BLOCK, keys.ALL)
-    if not block.texts("sentences") and set(block.names) <= set(keys.BLOCK):
+    faults = block.document.faults
+    if not block.listed("sentences") and set(block.names) <= set(keys.BLOCK):
         place = place_of(next(iter(block.names), block.name), block.document)
-        block.document.faults.warn(
-            *place, "this entry of data has no sentences, so it is not used; is a dash too many?"
-        )
+        faults.warn(*place, "this entry of data has no sentences, so it is not used; is a dash too many?")
     scope, rules, lists = shared, block.table("expansion_rules"), block.table("lists")
     if rules.items() or lists.items():
         scope = Scope(shared.rules | dict(rules.items()), Lists(lists, shared.lists))
     context = Context.of(block.table("requires_context"), block.table("excludes_context"), scope.lists)
-    sentences = [templates.sentence(text, scope, context) for text in block.texts("sentences")]
-    if not (sentences := [sentence for sentence in sentences if sentence is not VOID]):
-        return VOID
-    fixed = block.table("slots").plain()
-    return Defaults(choice(sentences), fixed) if fixed else choice(sentences)
+    sentences = []
+    for entry in block.listed("sentences"):
+        with faults.costing("that sentence"):
+            sentences.append(templates.sentence(block.as_text("sentences", entry), scope, context))
+    body, fixed = either(sentences), block.table("slots").plain()
+    if keywords := block.texts("required_keywords"):
+        body = templates.with_any_of(keywords, body)
+    handicap = next((_HANDICAPS[mark] for mark in _HANDICAPS if _is_marked(block, mark)), 0.0)
+    return Defaults(body, fixed, handicap) if body is not VOID and (fixed or handicap) else body
+
+
+def _is_marked(block: Fields, mark: str) -> bool:
+    return isinstance(metadata := block.get("metadata"), dict) and bool(metadata.get(mark))

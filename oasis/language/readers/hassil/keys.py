@@ -4,10 +4,14 @@ FILE = ("language", "intents", "lists", "expansion_rules", "skip_words", "respon
 INTENT = ("data",)
 BLOCK = (
     *("sentences", "slots", "requires_context", "excludes_context", "lists", "expansion_rules"),
-    # These say nothing of what is heard.
-    *("response", "metadata", "settings", "required_keywords", "inferred_domain", "name_domains"),
+    *("required_keywords", "metadata"),
+    *("response", "settings", "inferred_domain", "name_domains"),  # these say nothing of what is heard
 )
 LIST = ("values", "range", "wildcard")
 VALUE = ("in", "out", "context", "metadata")
 RANGE = ("from", "to", "step", "fractions", "multiplier", "type", "digits", "words", "words_language")
 ALL = frozenset(FILE + INTENT + BLOCK + LIST + VALUE + RANGE)
+
+# In a block's metadata. Home Assistant sets the first on users' sentences, and ranks them above its own.
+CUSTOM = "hass_custom_sentence"
+VERBATIM = "oasis_verbatim"  # an automation reads the words themselves, and comes before any intent

@@ -1,9 +1,11 @@
 """The lists that templates name: their values, and which of them suit a sentence's context."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
+from hassil.numbers import get_rbnf_engine
 from hassil.util import check_excluded_context, check_required_context
 
 from oasis.language.readers.hassil import keys
@@ -18,23 +20,32 @@ class Value(NamedTuple):
     template: str
     out: Any  # None gives the words as they were said
     context: dict[str, Any]
+    shown: str | None = None  # in place of the template
 
 
 class Lists:
     def __init__(self, table: Fields, outer: "Lists | None" = None) -> None:
         self._tables: dict[str, Fields] = {**(outer._tables if outer else {})}
+        self._values: dict[str, list[Value]] = {**(outer._values if outer else {})}
         for name in table.names:
-            fields = self._tables[name] = table.table(name)
-            fields.expect(keys.LIST, keys.ALL)
-            if "values" in fields and "range" in fields:
-                cause = f"{name} has both values and a range, so the range is not read"
-                table.document.faults.loss(*place_of(name, table.document), cause)
-        self._values: dict[str, list[Value]] = {}
-        listed = [name for name, each in self._tables.items() if "values" in each]
-        self.context_keys = {key for name in listed for value in self.values(name) for key in value.context}
+            self._tables.pop(name, None)
+            self._values.pop(name, None)
+            with table.document.faults.costing(f"the list {name}"):
+                fields = table.table(name)
+                fields.expect(keys.LIST, keys.ALL)
+                if "values" in fields and "range" in fields:
+                    cause = f"{name} has both values and a range, so the range is not read"
+                    table.document.faults.loss(*place_of(fields.key("values"), table.document), cause)
+                if "values" in fields:
+                    self._values[name] = _listed(fields)
+                self._tables[name] = fields
+        self.context_keys = {key for values in self._values.values() for value in values for key in value.context}
 
     def __contains__(self, name: str) -> bool:
         return name in self._tables
+
+    def has_values(self, name: str) -> bool:
+        return name in self._values
 
     def is_wildcard(self, name: str) -> bool:
         table = self._tables[name]
@@ -46,23 +57,23 @@ class Lists:
 
     def values(self, name: str) -> list[Value]:
         if name not in self._values:
-            table = self._tables[name]
-            if "values" not in table:
-                table.fail(name, "needs values, a range or wildcard: true")
-            self._values[name] = list(_listed(table))
+            self._tables[name].fail(name, "needs values, a range or wildcard: true")
         return self._values[name]
 
 
-def _listed(table: Fields) -> Iterator[Value]:
+def _listed(table: Fields) -> list[Value]:
+    values = []
     for item in table.listed("values"):
         if isinstance(item, str):
-            yield Value(item, None, _NO_CONTEXT)
-        elif isinstance(item, dict) and isinstance(item.get("in"), str):
+            values.append(Value(item, None, _NO_CONTEXT))
+            continue
+        with table.document.faults.costing("that value"):
+            if not (isinstance(item, dict) and isinstance(item.get("in"), str)):
+                table.fail("values", f"must hold text, or text under in, not {json.dumps(item)[:40]}; put it in quotes")
             fields = Fields(item, table.document, table.name)
             fields.expect(keys.VALUE, keys.ALL)
-            yield Value(item["in"], json.loads(json.dumps(item.get("out"))), fields.table("context").plain())
-        else:
-            table.fail("values", f"must hold text, or text under in, not {json.dumps(item)[:40]}; put it in quotes")
+            values.append(Value(item["in"], json.loads(json.dumps(item.get("out"))), fields.table("context").plain()))
+    return values
 
 
 def range_of(span: Fields) -> Range:
@@ -77,6 +88,23 @@ def range_of(span: Fields) -> Range:
     if span.text("fractions") not in _FRACTIONS:
         span.fail("fractions", "must be halves or tenths")
     return Range(low, high, step, _FRACTIONS[span.text("fractions")])
+
+
+def speller_of(span: Fields) -> Callable[[list[Any]], list[str]] | None:
+    """With `digits: false`, hassil matches a number only in its own words for it."""
+    if span.get("digits") is None or span.get("digits"):
+        return None
+    language = span.text("words_language") or span.document.language or "en"
+    try:
+        get_rbnf_engine(language)
+    except ValueError:
+        span.fail("digits", f"is false, but hassil has no words for numbers in {language!r}")
+    return partial(_spelled, language)
+
+
+def _spelled(language: str, words: list[Any]) -> list[str]:
+    number = float(words[0])
+    return [get_rbnf_engine(language).format_number(int(number) if number.is_integer() else number).text]
 
 
 def scaled(multiplier: float, words: list[Any], slots: object = None) -> float:
@@ -106,12 +134,13 @@ class Context(NamedTuple):
                 del kept[0][key]
         return cls(*(json.dumps(each, sort_keys=True) for each in kept))
 
-    def among(self, values: list[Value]) -> list[Value]:
+    def among(self, values: list[Value]) -> tuple[int, ...]:
+        """The positions of those that suit."""
         given = {key for value in values for key in value.context}
         required = {key: value for key, value in json.loads(self.required).items() if key in given}
         excluded = json.loads(self.excluded)
-        return [
-            value
-            for value in values
+        return tuple(
+            at
+            for at, value in enumerate(values)
             if check_required_context(required, value.context) and check_excluded_context(excluded, value.context)
-        ]
+        )

@@ -11,20 +11,26 @@ from typing import Any, NamedTuple
 
 from hassil import expression as hassil
 from hassil.parse_expression import parse_sentence
+from hassil.util import fold_case, remove_punctuation
 
+from oasis.errors import GrammarError
 from oasis.language import limits
 from oasis.language.readers.document import Document
 from oasis.language.readers.foreign_marks import warn_of_marks
-from oasis.language.readers.hassil.lists import Context, Lists, Value, range_of, scaled
+from oasis.language.readers.hassil.holding import Holding, either
+from oasis.language.readers.hassil.lists import Context, Lists, Value, range_of, scaled, speller_of
 from oasis.language.readers.yaml_data import Fields, fail, place_of
 from oasis.language.rules import (
     DICTATION,
     NULL,
     VOID,
     Computed,
+    Display,
     Node,
     Phrase,
     Property,
+    Rewritten,
+    Rule,
     Wildcard,
     choice,
     phrase,
@@ -72,11 +78,17 @@ class Templates:
         self._parsed: dict[str, Any] = {}
         self._edges_of_rules: dict[tuple[Scope, str], _Edges] = {}
         self._defined: dict[tuple[Any, ...], str | None] = {}  # None for a rule that nothing can match
+        self._targets: dict[Node, Rule] = {}  # of references, which are not linked yet
+        self._suiting: dict[tuple[Lists, str, Context], tuple[int, ...]] = {}
         self._unheard: dict[str, tuple[str, str]] = {}  # lists, each with a template that names it, and why
 
     def sentence(self, template: str, scope: Scope, context: Context) -> Node:
+        parts_left = self._document.budget.parts
         try:
             node = self._words([self._parse(template)], _Reading(scope, context, template))
+        except GrammarError:
+            self._document.budget.parts = parts_left  # one that is too large must leave room for the others
+            raise
         except RecursionError:
             fail(self._document, template, f"the template {template[:40]!r} is nested too deep")
         except _UnknownRule as error:
@@ -87,6 +99,15 @@ class Templates:
             cause = "these lines make one sentence; give each sentence a dash of its own"
             self._document.faults.warn(*place_of(template, self._document), cause)
         return VOID if node is NULL else node
+
+    def with_any_of(self, keywords: Sequence[str], node: Node) -> Node:
+        wanted = set(map(fold_case, keywords))
+
+        def has_one(leaf: Node) -> bool:
+            words = leaf.words if isinstance(leaf, Phrase) else ()
+            return any(fold_case(remove_punctuation(word.text)) in wanted for word in words)
+
+        return Holding(has_one, self._targets, self._refer_to_variant)(node)
 
     def report(self) -> None:
         for name, (template, why) in self._unheard.items():
@@ -144,14 +165,16 @@ class Templates:
     def _cluster(self, items: list[Item], reading: _Reading) -> Node:
         if all(isinstance(item, str) for item in items):
             text, line = "".join(items), place_of(reading.template, self._document)[1]
-            return phrase(text, line) if reading.in_list else with_wildcards(text, line)
+            node = phrase(text, line) if reading.in_list else with_wildcards(text, line)
+            # Nobody says a lone "-" or "/", but hassil needs it in the text.
+            return Rewritten(NULL, partial(_only, text)) if node is NULL and remove_punctuation(text).strip() else node
         if len(items) == 1 and isinstance(item := items[0], hassil.RuleReference):
             key = ("rule", item.rule_name, reading.scope, reading.context)
             return self._shared(key, f"<{item.rule_name}>", lambda: self._words(*self._opened(item, reading)), reading)
         for at, item in enumerate(items):
             before, after = items[:at], items[at + 1 :]
             if isinstance(item, hassil.Alternative):
-                return _either([self._words([*before, option, *after], reading) for option in item.items])
+                return either([self._words([*before, option, *after], reading) for option in item.items])
             if isinstance(item, hassil.RuleReference):
                 return self._words([*before, *self._opened(item, reading)[0], *after], reading)
             if isinstance(item, hassil.Permutation):
@@ -159,23 +182,31 @@ class Templates:
         return self._with_lists(items, reading)
 
     def _permutation(self, item: Any, reading: _Reading) -> Node:
-        count = min(len(item.items), 12)
-        self._document.spend(count * factorial(count), place_of(reading.template, self._document)[1])
+        count, place = min(len(item.items), 12), place_of(reading.template, self._document)
+        self._place(reading.template)[1].spend(count * factorial(count), place[1])
         parts = [self._words([part], reading) for part in item.items]
         if any(part is VOID for part in parts):
             return VOID
-        names = [self._define("(;)", part, reading) for part in parts]
-        return choice([series([self._document.refer(0, name) for name in order]) for order in permutations(names)])
+        names = [self._define("(;)", part, *place) for part in parts]
+        return choice([series([self._refer(name) for name in order]) for order in permutations(names)])
 
     def _with_lists(self, items: list[Item], reading: _Reading) -> Node:
         """Text and lists in one word, as in l'{area} or {brightness}%. Two lists are heard as two words."""
         at = next(at for at, item in enumerate(items) if not isinstance(item, str))
         end = next((end for end in range(at + 1, len(items)) if not isinstance(items[end], str)), len(items))
         item, before, after = items[at], "".join(items[:at]), "".join(items[at + 1 : end])
-        key = ("list", item.list_name, item.slot_name, before, after, reading.scope, reading.context)
+        key = ("list", item.list_name, item.slot_name, item.is_capture, before, after, reading.scope)
+        key += (self._values_for(item.list_name, reading),)  # type: ignore[assignment]
         node = self._shared(key, f"{{{item.list_name}}}", lambda: self._list(item, before, after, reading), reading)
         rest = self._words(items[end:], reading)
         return VOID if VOID in (node, rest) else series([node, rest])
+
+    def _values_for(self, name: str, reading: _Reading) -> tuple[int, ...]:
+        """Contexts that choose the same values of a list share one rule."""
+        lists = reading.scope.lists
+        if (key := (lists, name, reading.context)) not in self._suiting:
+            self._suiting[key] = reading.context.among(lists.values(name)) if lists.has_values(name) else ()
+        return self._suiting[key]
 
     def _list(self, item: Any, before: str, after: str, reading: _Reading) -> Node:
         lists, name = reading.scope.lists, item.list_name
@@ -193,48 +224,62 @@ class Templates:
             )
         if span := lists.range(name):
             return self._range(span, item, before, after, reading)
-        values = reading.context.among(lists.values(name))
+        listed = lists.values(name)
+        values = [listed[at] for at in self._values_for(name, reading)]
         if not values and not self._document.faults.lenient:  # no home has a device of every kind
             self._unheard.setdefault(name, (reading.template, "has no value, or none for this context"))
         return self._values(values, item, before, after, reading)
 
     def _range(self, fields: Fields, item: Any, before: str, after: str, reading: _Reading) -> Node:
         span, value_of = range_of(fields), partial(scaled, fields.number("multiplier", 1))
-        line, document = self._place(fields.name)
+        (line, document), speller = self._place(fields.name), speller_of(fields)
         if number := span.as_builtin(document, line):
             if not item.is_capture:
                 handicap = len(str(span.high)) * _HANDICAPS[False]
                 number = Property(Computed(number, "number", value_of), item.slot_name, None, handicap)
+            number = Rewritten(number, speller) if speller else number
             return series([phrase(before, line), number, phrase(after, line)])
-        values = [Value(text, value_of([text]), {}) for text in span.listed(document, line)]
+        texts = span.listed(document, line)
+        values = [Value(text, value_of([text]), {}, speller([text])[0] if speller else None) for text in texts]
         return span.bounded(self._values(values, item, before, after, reading), before, after)
 
     def _values(self, values: list[Value], item: Any, before: str, after: str, reading: _Reading) -> Node:
         line, options = place_of(reading.template, self._document)[1], []
         self._document.spend(sum(len(value.template.split()) for value in values), line)
-        for text, out, _ in values:
+        for text, out, _, shown in values:
+            node: Node = VOID
             if _SYNTAX.search(text):
                 inner = reading._replace(template=text if hasattr(text, "line") else reading.template, in_list=True)
-                node = self._words([before, self._parse(text), after], inner)
+                with self._document.faults.costing("that value"):
+                    node = self._words([before, self._parse(text), after], inner)
             else:
                 node, out = (
                     phrase(before + text + after, getattr(text, "line", line)),
                     str(text) if out is None else out,
                 )
+                written = (before + (shown or text) + after).split()
+                if isinstance(node, Phrase) and (shown or len(written) > len(node.words)):  # it has a lone mark
+                    node = Display(node, " ".join(written))
             if node not in (VOID, NULL):
                 handicap = len(text) * _HANDICAPS[item.slot_name == "name"]
                 options.append(node if item.is_capture else Property(node, item.slot_name, out, handicap))
-        return _either(options)
+        return either(options)
 
     def _shared(self, key: tuple[Any, ...], label: str, make: Any, reading: _Reading) -> Node:
         if key not in self._defined:
-            body = make()
-            self._defined[key] = None if body is VOID else self._define(label, body, reading)
-        return VOID if (name := self._defined[key]) is None else self._document.refer(0, name)
+            body, place = make(), place_of(reading.template, self._document)
+            self._defined[key] = None if body is VOID else self._define(label, body, *place)
+        return VOID if (name := self._defined[key]) is None else self._refer(name)
 
-    def _define(self, label: str, body: Node, reading: _Reading) -> str:
+    def _refer(self, name: str) -> Node:
+        self._targets[reference := self._document.refer(0, name)] = self._document.rules[name]
+        return reference
+
+    def _refer_to_variant(self, rule: Rule, body: Node) -> Node:
+        return self._refer(self._define(rule.name, body, rule.source, rule.line))
+
+    def _define(self, label: str, body: Node, source: str, line: int) -> str:
         name = label if label not in self._document.rules else f"{label} {len(self._document.rules)}"
-        source, line = place_of(reading.template, self._document)
         self._document.define(name, body, line).source = source
         self._document.public.add(name)  # it may belong to a sentence that was left out, which is no fault
         return name
@@ -242,7 +287,8 @@ class Templates:
     def _opened(self, item: Any, reading: _Reading) -> tuple[list[Item], _Reading]:
         name, rules = item.rule_name, reading.scope.rules
         if name not in rules:
-            hint = self._document.faults.suggestion(name, rules)
+            is_list = name in reading.scope.lists  # Home Assistant's English once had <area> and <name>
+            hint = f"; write {{{name}}} for the list" if is_list else self._document.faults.suggestion(name, rules)
             cause = f"there is no expansion rule <{name}>, so the sentences that need it cannot be heard{hint}"
             raise _UnknownRule(reading.template, cause)
         if name in reading.within or len(reading.within) > limits.NESTING:
@@ -281,9 +327,8 @@ def _flat(items: Sequence[Item]) -> Iterator[Item]:
             yield item
 
 
-def _either(options: Sequence[Node]) -> Node:
-    kept = [option for option in options if option is not VOID]
-    return choice(kept) if kept else VOID
+def _only(text: str, words: list[Any]) -> list[str]:
+    return [text]
 
 
 def _check_brackets(template: str) -> None:

@@ -1,0 +1,3 @@
+conversation:
+  intents:
+    Plants: "water the plants"
