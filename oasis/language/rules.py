@@ -60,6 +60,7 @@ class Wildcard(Node):
     least: int = 1
     most: int | None = None
     word: Word = ANYTHING  # with DICTATION, the result shows what was said
+    handicap: float = 0.0  # as a property's, for each character of typed text
 
 
 @dataclass(eq=False, slots=True)

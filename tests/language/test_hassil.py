@@ -148,6 +148,15 @@ def test_without_digits_a_number_is_written_as_hassil_matches_it(language, span,
         ].value == float(said)
 
 
+def test_free_text_takes_no_more_than_it_must():
+    lists = {"song": {"wildcard": True}, "area": {"values": ["upstairs living room"]}}
+    text = one("play {song}", "play {song} in {area}", lists=lists)
+    best = hassil.recognize_best(
+        said := "play jazz in upstairs living room", hassil.Intents.from_dict(yaml.safe_load(text))
+    )
+    assert Grammar.from_text(text).match(said).slots == {name: each.value for name, each in best.entities.items()}
+
+
 def test_a_name_beats_fixed_words_as_in_home_assistant():
     intents = {
         "Any": {"data": [{"sentences": ["start the fan"]}]},

@@ -25,7 +25,6 @@ from websockets.sync.server import serve
 
 import oasis
 from oasis import audio
-from oasis.cli.grammar import grammar as grammar_commands
 from oasis.server.home import following
 from oasis.server.home.api import Address, HomeError, connected
 from oasis.server.home.following import Follower
@@ -260,9 +259,8 @@ def test_a_broken_file_costs_only_itself_and_keeps_its_last_good_sentences(hass,
         ("sing", None, "why: no sentence template has this wording"),
     ],
 )
-def test_typed_text_says_why_it_cannot_be_heard(hass, capsys, text, reading, told):
+def test_typed_text_says_why_it_cannot_be_heard(hass, run, text, reading, told):
     hass.rename("light.desk_lamp", "灯")
     hass.replies["conversation/agent/homeassistant/debug"] = {"results": [reading]}
     options = ["--home-assistant", hass.url, "--hass-token", TOKEN, "--few-templates"]
-    grammar_commands.main(["match", *options, text], standalone_mode=False)
-    assert told in capsys.readouterr().out
+    assert told in run("grammar", "match", *options, text)[1]

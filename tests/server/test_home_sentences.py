@@ -127,6 +127,14 @@ def test_a_trigger_beats_a_custom_sentence_and_that_beats_a_standard_one(tmp_pat
     assert [grammar.match(f"turn {how} the lamp").rule for how in ("on", "off")] == ["Mine", "SentenceTrigger"]
 
 
+def test_the_lists_of_a_trigger_are_free_text_but_take_not_all_speech(caplog):
+    home = HOME._replace(triggers=("tell {name} that {news}", "{question}", "[remember] {fact}", "[hello] [there]"))
+    grammar = grammar_of(sentences_for(home, all_templates=False))
+    assert grammar.match("tell Ann that we left").slots == {"name": "ann", "news": "we left"}
+    assert grammar.match("remember the milk") and grammar.match("hello") and not grammar.match("how tall is a giraffe")
+    assert [message.split()[2] for message in caplog.messages] == ["'[remember]", "'{question}'"]
+
+
 def test_two_triggers_do_not_mean_the_same(say):
     home = HOME._replace(triggers=("we are at the right door", "we are at the write door"))
     result = oasis.Recognizer(grammar_of(sentences_for(home, all_templates=False))).recognize(say(home.triggers[0]))

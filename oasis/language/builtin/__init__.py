@@ -164,7 +164,7 @@ def _from_file(name: str) -> dict[str, Rule]:
     faults.report()
     for rule in linked.rules.values():
         rule.source, rule.line = f"builtin:{name}", 0
-    for _, (reference, _, address, _) in linked.builtins:
+    for _, (reference, _, address, *_) in linked.builtins:
         reference.target = address or ""
         linked.rules.update(builtin_rules(reference.target))
     return linked.rules

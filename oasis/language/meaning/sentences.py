@@ -123,11 +123,8 @@ class TypedText:
             self._note(len(self.keys), ANYTHING.text)
         for count in range(node.least, min(left, node.most or left) + 1):
             self._note(start + count)
-            yield (
-                start + count,
-                count * _WILDCARD_WORD_COST,
-                _shown(node, joined(self.keys[start : start + count]).split()),
-            )
+            text = joined(self.keys[start : start + count])
+            yield start + count, count * _WILDCARD_WORD_COST + len(text) * node.handicap, _shown(node, text.split())
 
     def form(self, node: Forms, start: int) -> Iterator[Scan]:
         self._note(start, "(a word of the transducer)")

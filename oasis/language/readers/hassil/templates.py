@@ -1,7 +1,7 @@
 """Turns templates into rules. A template joins characters and a rule joins words, so `light[s]` is multiplied out."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import permutations
@@ -40,8 +40,10 @@ from oasis.language.rules import (
 
 _SYNTAX = re.compile(r"[()\[\]{}<>|;\\]")
 _SPACE = " "
-# For each character of a list's value. Home Assistant takes the parse with the longest name, then the most fixed text.
+# For each character of a list's value. Home Assistant takes the parse with the longest name, then the fewest wildcards,
+# and then the most fixed text.
 _HANDICAPS = {True: -10_000.0, False: 50.0}
+_HANDICAP_OF_A_WILDCARD = 4_000.0
 
 Item = Any  # a piece of a word, a space, or one of hassil's expressions other than text and sequences
 
@@ -80,6 +82,7 @@ class Templates:
         self._defined: dict[tuple[Any, ...], str | None] = {}  # None for a rule that nothing can match
         self._targets: dict[Node, Rule] = {}  # of references, which are not linked yet
         self._suiting: dict[tuple[Lists, str, Context], tuple[int, ...]] = {}
+        self._with_words = self._holding(lambda leaf: not isinstance(leaf, Wildcard))
         self._unheard: dict[str, tuple[str, str]] = {}  # lists, each with a template that names it, and why
 
     def sentence(self, template: str, scope: Scope, context: Context) -> Node:
@@ -98,6 +101,8 @@ class Templates:
         if "\n" in template.strip():
             cause = "these lines make one sentence; give each sentence a dash of its own"
             self._document.faults.warn(*place_of(template, self._document), cause)
+        if self._document.faults.lenient:
+            node = self._without_catch_all(template, node)
         return VOID if node is NULL else node
 
     def with_any_of(self, keywords: Sequence[str], node: Node) -> Node:
@@ -107,12 +112,23 @@ class Templates:
             words = leaf.words if isinstance(leaf, Phrase) else ()
             return any(fold_case(remove_punctuation(word.text)) in wanted for word in words)
 
-        return Holding(has_one, self._targets, self._refer_to_variant)(node)
+        return self._holding(has_one)(node)
 
     def report(self) -> None:
         for name, (template, why) in self._unheard.items():
             cause = f"{{{name}}} {why}, so the sentences that need it are left out"
             self._document.faults.warn(*place_of(template, self._document), cause)
+
+    def _without_catch_all(self, template: str, node: Node) -> Node:
+        worded = self._with_words(node)
+        if worded is node or self._holding(lambda leaf: isinstance(leaf, Wildcard))(node) is VOID:
+            return node
+        cause = f"{template[:60]!r} would take any speech for its free text, so it needs a word of its own"
+        self._document.faults.warn(*place_of(template, self._document), cause)
+        return worded
+
+    def _holding(self, is_wanted: Callable[[Node], bool]) -> Holding:
+        return Holding(is_wanted, self._targets, self._refer_to_variant)
 
     def _place(self, near: Any) -> tuple[int, Document]:
         """A home's templates come from several files."""
@@ -218,10 +234,9 @@ class Templates:
             return VOID
         if lists.is_wildcard(name):
             line = place_of(reading.template, self._document)[1]
-            text = Wildcard(word=DICTATION)
-            return series(
-                [phrase(before, line), text if item.is_capture else Property(text, item.slot_name), phrase(after, line)]
-            )
+            text: Node = Wildcard(word=DICTATION, handicap=_HANDICAPS[False])
+            text = text if item.is_capture else Property(text, item.slot_name, None, _HANDICAP_OF_A_WILDCARD)
+            return series([phrase(before, line), text, phrase(after, line)])
         if span := lists.range(name):
             return self._range(span, item, before, after, reading)
         listed = lists.values(name)
