@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 from click.exceptions import Exit
 
 from oasis._support.terminal import say
-from oasis.cli.options import Json, LanguageOptions, ModelOptions, RecognizerMaker, WakeOptions
+from oasis.cli.options import Json, LanguageOptions, ModelOptions, RecognizerMaker, Transcribe, WakeOptions
 from oasis.cli.output import print_json, print_result
 from oasis.cli.signatures import Argument, Option
 from oasis.errors import AudioError, UsageError
@@ -41,6 +41,7 @@ def listen(
     device: Annotated[str | None, Option(metavar="NUMBER|NAME", help="The microphone to use.")] = None,
     list_devices: Annotated[bool, Option("--list-devices", help="List the microphones.")] = False,
     nbest: Annotated[int | None, Option(metavar="N", help="List the N best readings.")] = None,
+    transcribe: Transcribe = False,
     as_json: Json = False,
 ) -> None:
     """Recognise utterance after utterance from the microphone, a file or standard input. Ctrl-C ends it."""
@@ -52,7 +53,7 @@ def listen(
         raise UsageError(
             "--rate, --encoding and --channels describe raw samples; give - to read them from standard input"
         )
-    recognizer = RecognizerMaker(language, model, nbest, waking=waking)()
+    recognizer = RecognizerMaker(language, model, nbest, waking=waking, transcribe=transcribe)()
     with ExitStack() as stack:
         chunks, rate = _open_input(audio, rate, encoding, device, stack)
         results = recognizer.stream(

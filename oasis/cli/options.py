@@ -17,6 +17,7 @@ _MOST_GUESSES = 8  # that are shown
 Inputs = Annotated[list[Path], Argument(metavar="AUDIO|FOLDER|MANIFEST...")]
 Corpora = Annotated[list[Path], Argument(metavar="MANIFEST|FOLDER...")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object a line.")]
+Transcribe = Annotated[bool, Option("--transcribe", help="Give what is not in the grammar as free text.")]
 Jobs = Annotated[int, Option(min=0, metavar="N", help="Processes to use; 0 for one on each core.")]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on a Dask cluster: tcp://HOST:8786.")]
 Seed = Annotated[int, Option(min=0, metavar="N", help="The same seed gives the same model.")]
@@ -156,6 +157,7 @@ class RecognizerMaker:
     nbest: int | None = None
     speakers: frozenset[str] = frozenset()  # those that it will be measured on
     waking: WakeOptions = WakeOptions()
+    transcribe: bool = False
 
     def __call__(self, grammar: "Grammar | None" = None) -> "Recognizer":
         """grammar: stands for that of the options."""
@@ -168,7 +170,9 @@ class RecognizerMaker:
         fillers, model = self.language.filler_list, self.model.load()
         options: dict[str, Any] = {"nbest": self.nbest, "fillers": fillers, "language": self.model.language}
         options |= {"wake": wake_words(self.waking.wake), "wake_threshold": self.waking.wake_threshold}
-        recognizer = Recognizer(language, model=model, threshold=self.model.threshold, **options)
+        recognizer = Recognizer(
+            language, model=model, threshold=self.model.threshold, transcribe=self.transcribe, **options
+        )
         for phrase in recognizer.wake:
             from oasis.recognizer.live.wake_review import wake_word_warning
 

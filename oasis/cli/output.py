@@ -40,6 +40,7 @@ def _described(hypothesis: "Alternative") -> str:
     slots += "".join(f"  {{{tag}}}" for tag in tags)
     reason = getattr(hypothesis, "reason", None)
     refusal = "(no match)" if reason is None else f"(no match)  {reason}"
+    refusal += f'  heard: "{heard}"' if (heard := getattr(hypothesis, "heard", None)) else ""
     return f"{hypothesis.text or refusal}{slots}  [{hypothesis.confidence:.2f}]"
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Annotated
 
 from oasis._support.terminal import tell
-from oasis.cli.options import Inputs, Jobs, Json, LanguageOptions, ModelOptions, RecognizerMaker, Scheduler
+from oasis.cli.options import Inputs, Jobs, Json, LanguageOptions, ModelOptions, RecognizerMaker, Scheduler, Transcribe
 from oasis.cli.output import end_batch, print_result
 from oasis.cli.signatures import Option
 from oasis.errors import UsageError
@@ -20,6 +20,7 @@ def recognize(
     language: LanguageOptions,
     model: ModelOptions,
     nbest: Annotated[int | None, Option(metavar="N", help="List the N best readings.")] = None,
+    transcribe: Transcribe = False,
     jobs: Jobs = 1,
     scheduler: Scheduler = None,
     as_json: Json = False,
@@ -31,7 +32,7 @@ def recognize(
     failed, long = [], []
     with _standard_input(inputs) as copy:
         clips = clips_in([copy if copy and path == _STDIN else path for path in inputs])
-        make = RecognizerMaker(language, model, nbest)
+        make = RecognizerMaker(language, model, nbest, transcribe=transcribe)
         for result in in_order(make, recognize_clip, clips, "Recognising", jobs, scheduler):
             if copy and result.audio == str(copy):
                 result = replace(result, audio="-", error=result.error and result.error.replace(str(copy), "-"))
