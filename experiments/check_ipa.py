@@ -13,8 +13,8 @@ import oasis
 from oasis.corpus import read_corpus
 from oasis.evaluation.error_rates import align
 from oasis.language.pronunciation.bases import words_in
-from oasis.language.pronunciation.espeak import Espeak
-from oasis.language.pronunciation.ipa import english_phones, sounds_in
+from oasis.language.pronunciation.ipa import FOREIGN_IPA
+from oasis.language.pronunciation.voices import Voice
 
 LEAST_COUNT = 200
 
@@ -24,10 +24,10 @@ def heard_for_sounds(manifest: str, model: str, every: int) -> dict[str, Counter
     recognizer, counts = oasis.Recognizer(oasis.Phones(ngram=False), model=model), defaultdict(Counter)
     for clip in read_corpus(manifest)[::every]:
         try:
-            words = Espeak(clip.language)._ipa(words_in(clip.text))
+            words = Voice(clip.language).transcribe(words_in(clip.text))
+            sounds = [sound for word in words for sound in FOREIGN_IPA.sounds_in(word) if listed(sound)]
         except oasis.LexiconError:
             continue
-        sounds = [sound for word in words for sound in sounds_in(word) if listed(sound)]
         pairs = align([listed(sound)[0] for sound in sounds], recognizer.recognize(clip.audio).text.split())
         for sound, (_, heard) in zip(sounds, (pair for pair in pairs if pair.said), strict=True):
             if heard:
@@ -36,7 +36,7 @@ def heard_for_sounds(manifest: str, model: str, every: int) -> dict[str, Counter
 
 
 def listed(sound: str) -> list[str]:
-    return list(dict.fromkeys(phone for variant in english_phones(sound) for phone in variant))
+    return list(dict.fromkeys(phone for variant in FOREIGN_IPA.english_phones(sound) for phone in variant))
 
 
 def main() -> None:

@@ -3,7 +3,7 @@
 import os
 import tempfile
 from bisect import bisect_left
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import compress, pairwise
@@ -37,7 +37,7 @@ class Aligner:
         self,
         *,
         model: Model | str | os.PathLike[str] = DEFAULT_MODEL,
-        lexicon: str | os.PathLike[str] | None = None,
+        lexicon: str | os.PathLike[str] | Mapping[str, str] | None = None,
         threshold: float | None = None,
     ) -> None:
         """

@@ -44,7 +44,8 @@ def check(
     if source is None:
         return
     grammar = Grammar.load(source, strict=strict, allow_folders=allow_folders or ())
-    review = grammar.review(*_pronunciations(model, lexicon, language, grammar))
+    pronunciations, units = _pronunciations(model, lexicon, language, grammar)
+    review = grammar.review(pronunciations, units)
 
     def shortened(lines: list[str]) -> list[str]:
         left_out = 0 if show_all else len(lines) - _SHOWN
@@ -60,9 +61,9 @@ def check(
     say(f"{source} is valid{but}.")
     sections = {
         "Active rules": list(grammar.active),
-        "Guessed pronunciations, which --lexicon can correct": [
-            f"{word}  {' '.join(phones)}" for word, phones in review.guessed.items()
-        ],
+        "Guessed pronunciations, as lines to correct in a --lexicon file": list(
+            map(pronunciations.entry_for, review.guessed)
+        ),
         "Phrases that sound alike": [
             f'{place}: "{first}" and "{second}" {"sound the same" if same else "differ by one sound"}'
             for first, second, same, place in review.alike
@@ -147,8 +148,8 @@ def _check_wake_words(phrases: list[str], options: ModelOptions) -> None:
 
     model = options.load()
     recognizer = Recognizer(model=model, wake=wake_words(phrases))
-    for word, phones in recognizer.guessed.items():
-        say(f"Guessed how to say {word}, which --lexicon can correct: {' '.join(phones)}")
+    for word in recognizer.guessed:
+        say(f"Guessed a pronunciation, which --lexicon can correct: {model.lexicon.entry_for(word)}")
     for phrase in recognizer.wake:
         warning = wake_word_warning(phrase, model)
         (tell if warning else say)(warning or f"{phrase!r} is long and rare enough for a wake word.")

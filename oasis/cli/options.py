@@ -167,20 +167,26 @@ class RecognizerMaker:
 
         only_wakes = self.waking.wake and self.language == LanguageOptions()
         language = grammar or (None if only_wakes else self.language.load())
-        fillers, model = self.language.filler_list, self.model.load()
+        # The recogniser reads the lexicon, once it knows the language that the grammar declares.
+        fillers, model = self.language.filler_list, dataclasses.replace(self.model, lexicon=None).load()
         options: dict[str, Any] = {"nbest": self.nbest, "fillers": fillers, "language": self.model.language}
         options |= {"wake": wake_words(self.waking.wake), "wake_threshold": self.waking.wake_threshold}
         recognizer = Recognizer(
-            language, model=model, threshold=self.model.threshold, transcribe=self.transcribe, **options
+            language,
+            model=model,
+            lexicon=self.model.lexicon,
+            threshold=self.model.threshold,
+            transcribe=self.transcribe,
+            **options,
         )
         for phrase in recognizer.wake:
             from oasis.recognizer.live.wake_review import wake_word_warning
 
             if warning := wake_word_warning(phrase, recognizer.model):
                 logging.getLogger(__name__).warning("%s", warning)
-        guessed = list(recognizer.guessed.items())
-        for word, phones in guessed[:_MOST_GUESSES]:
-            logging.getLogger(__name__).info("Guessed how to say %s: %s", word, " ".join(phones))
+        guessed = list(recognizer.guessed)
+        for word in guessed[:_MOST_GUESSES]:
+            logging.getLogger(__name__).info("Guessed how to say %s", recognizer.model.lexicon.entry_for(word))
         if rest := guessed[_MOST_GUESSES:]:
             advice = "oasis grammar check --all lists them. If they are not English, give --language"
             logging.getLogger(__name__).info("Guessed %d more words; %s.", len(rest), advice)

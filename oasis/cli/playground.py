@@ -1,6 +1,6 @@
 import sys
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Annotated, ClassVar
@@ -44,12 +44,14 @@ def playground(
         raise UsageError(f"{clips}: is a file, but --clips takes a folder")
     listed = examples()
     path, first_text = _file_and_text(grammar, clips, next(iter(listed.values())))
-    shared = {name: getattr(model, name) for name in ("lexicon", "language", "plugins")}
+    shared = {name: getattr(model, name) for name in ("language", "plugins")}
     others = {name: ModelOptions(name, **shared).load for name in _BUNDLED_MODELS if name != model.model}
-    models = {model.model: model.load, **others}
+    models = {model.model: replace(model, lexicon=None).load, **others}
     folders = language.allow_folders or ()
-    bench = Workbench(GrammarFile(path), KeptClips(clips), models, model.language, language.filler_list, folders)
-    bench.file.read(), bench.model(model.model)  # their faults belong in the terminal
+    bench = Workbench(
+        GrammarFile(path), KeptClips(clips), models, model.language, language.filler_list, folders, model.lexicon
+    )
+    bench.lexicon(bench.file.read() or first_text, model.model)  # their faults belong in the terminal
 
     def announce(address: str) -> None:
         say(address)

@@ -24,7 +24,6 @@ def tune(
     from oasis.language.declared import declared_language
     from oasis.model.catalogue.storage import stored
     from oasis.model.files import check_destination
-    from oasis.model.variants import with_language
     from oasis.training.card import with_tuning
     from oasis.training.learning_sources import fit_source
     from oasis.training.tuning import exponents
@@ -33,9 +32,8 @@ def tune(
         check_destination(output)
     clips = [clip for corpus in corpora for clip in read_corpus(corpus)]
     task, original = language.load(), model.stored()
+    model = replace(model, language=model.language or declared_language(task, original.lexicon))
     loaded = model.applied_to(original, partial(fit_source, clips=clips))
-    if model.language is None and (declared := declared_language(task, loaded.lexicon)):
-        loaded = with_language(loaded, declared)
     if output is not None:  # a part that cannot be saved is refused now, not in an hour
         stored({**loaded.fusion.sources, **loaded.sentence_fusion.sources, "search": loaded.search}, {}, str(output))
     warn_of_trained_speakers(loaded, {clip.speaker for clip in clips}, model.model)

@@ -10,6 +10,7 @@ from oasis.language.declared import declared_language
 from oasis.language.faults import Faults
 from oasis.language.grammar import Grammar
 from oasis.language.loading import load_text
+from oasis.language.pronunciation import Lexicon
 from oasis.model import Model
 
 _MOST_LISTED = 50
@@ -36,14 +37,17 @@ class Draft:
             raise GrammarError(f"Mend the grammar first: {place}{first['message']}")
         return self._grammar
 
-    def review(self, model: Model, language: str | None) -> dict[str, Any]:
-        """language: the one that the user asked for, which the model has already."""
+    def lexicon(self, model: Model, language: str | None, own: Path | None) -> Lexicon:
+        """language: the one that the user asked for, which the model has already. own: the user's entries."""
+        declared = None if language else declared_language(self._grammar, model.lexicon)
+        lexicon = model.lexicon.in_language(declared) if declared else model.lexicon
+        return lexicon.extended(own, model.units) if own else lexicon
+
+    def review(self, model: Model, language: str | None, own: Path | None) -> dict[str, Any]:
         errors, warnings, found = list(self._errors), list(self._warnings), None
         if self._grammar is not None:
-            lexicon = model.lexicon
             try:
-                if language is None and (declared := declared_language(self._grammar, lexicon)):
-                    lexicon = lexicon.in_language(declared)
+                lexicon = self.lexicon(model, language, own)
                 found = self._grammar.review(lexicon, model.units)
                 warnings += [*found.warnings, *found.unpronounced]
             except (GrammarError, LexiconError) as error:
@@ -54,7 +58,7 @@ class Draft:
         alike = [
             f"“{a}” and “{b}” {'sound the same' if same else 'differ by one sound'}" for a, b, same, _ in found.alike
         ]
-        guessed = [f"{word}: {' '.join(phones)}" for word, phones in found.guessed.items()]
+        guessed = list(map(lexicon.entry_for, list(found.guessed)[:_MOST_LISTED]))
         lists = {"faults": faults, "samples": found.samples, "guessed": guessed, "alike": alike}
         return {name: listed[:_MOST_LISTED] for name, listed in lists.items()}  # type: ignore[index]
 

@@ -17,6 +17,7 @@ from oasis.corpus import Clip
 from oasis.errors import AudioError, UsageError
 from oasis.evaluation.error_rates import ErrorRates
 from oasis.features.streaming import RATE
+from oasis.language.pronunciation import Lexicon
 from oasis.model import Model
 from oasis.playground.drafts import Draft
 from oasis.playground.grammar_file import GrammarFile
@@ -41,9 +42,11 @@ class Workbench:
         language: str | None = None,
         fillers: list[str] | None = None,
         allow_folders: Sequence[Path] = (),
+        lexicon: Path | None = None,
     ) -> None:
         """models: by name, the user's first. Each is loaded when it is first asked for."""
         self.file, self.kept, self._language, self._fillers = file, kept, language, fillers
+        self._lexicon = lexicon  # it is read with each grammar, in whose language its respellings are
         self._models = {name: cache(load) for name, load in models.items()}
         self._clips: dict[str, np.ndarray] = {}
         self._clips_lock, self._drawing = threading.Lock(), threading.Lock()
@@ -61,9 +64,14 @@ class Workbench:
             raise UsageError(f"there is no model {name!r} here")
         return self._models[name]()
 
+    def lexicon(self, text: str, model: str) -> Lexicon:
+        return self._draft(text).lexicon(self.model(model), self._language, self._lexicon)
+
     def check(self, text: str, model: str) -> dict[str, Any]:
         loaded = self.model(model)
-        return self._draft(text).review(loaded, self._language) | {"threshold": loaded.calibration.threshold}
+        return self._draft(text).review(loaded, self._language, self._lexicon) | {
+            "threshold": loaded.calibration.threshold
+        }
 
     def match(self, text: str, typed: str) -> dict[str, Any]:
         found = self._draft(text).grammar.match(typed)
@@ -138,7 +146,7 @@ class Workbench:
     def _recognizer(self, text: str, model: str, threshold: float) -> Recognizer:
         grammar, loaded = self._draft(text).grammar, self.model(model)
         options: dict[str, Any] = {"nbest": _READINGS, "fillers": self._fillers, "language": self._language}
-        return Recognizer(grammar, model=loaded, threshold=threshold, **options)
+        return Recognizer(grammar, model=loaded, lexicon=self._lexicon, threshold=threshold, **options)
 
 
 def _short_clip(source: bytes | Path) -> np.ndarray:

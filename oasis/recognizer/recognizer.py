@@ -48,7 +48,7 @@ class Recognizer:
         grammar: Grammar | Phones | str | os.PathLike[str] | None = None,
         *,
         model: Model | str | os.PathLike[str] = DEFAULT_MODEL,
-        lexicon: str | os.PathLike[str] | None = None,
+        lexicon: str | os.PathLike[str] | Mapping[str, str] | None = None,
         threshold: float | None = None,
         nbest: int | None = None,
         fillers: Iterable[str] | None = None,
@@ -61,7 +61,7 @@ class Recognizer:
         """
         grammar: a `Grammar`, a grammar file, the name of a bundled one, or `Phones()`.
         model: a `Model`, a model's folder, or the name of a bundled one.
-        lexicon: a file of pronunciations, which win over the model's.
+        lexicon: a file of pronunciations, or `{"Siobhan": "shiv awn"}`. They win over the model's.
         threshold: the least confidence of a match. 0 turns rejection off. By default the model's, or 0 for `Phones`.
         nbest: how many `alternatives` a result lists.
         fillers: words that may stand around a sentence and are left out of the result. `[]` allows none.

@@ -15,7 +15,7 @@ from oasis.recognizer.word_spans import WordSpan, words_in
 from oasis.search import Solution
 from oasis.search.records import Filler
 
-_MOST_DISTANCE = 0.5  # the share of its phones by which a user's pronunciation may differ from the spelling's
+_MOST_DISTANCE = 0.25  # the share of its phones by which a user's pronunciation may differ from the spelling's
 
 
 def spoken_form(task: Task, solution: Solution) -> tuple[str, ...] | None:
@@ -31,7 +31,10 @@ def spoken_word(task: Task, solution: Solution, word: WordSpan) -> str | None:
         return " ".join(written_words(word.label)) or None
     lexicon, forms = task.model.lexicon, tuple(dict.fromkeys([*task.grammar.spoken_forms(word.label), word.label]))
     phones = tuple(task.model.units[unit] for unit in word.units_in(solution))
-    return _nearest(forms, phones) if lexicon.is_english else in_words(forms[0].split(), lexicon.language or "")
+    if lexicon.is_english:
+        return _nearest(forms, phones)
+    is_taught = lexicon.language is not None and any(map(lexicon.has_entry, forms[0].split()))  # not said as spelled
+    return None if is_taught else in_words(forms[0].split(), lexicon.language or "")
 
 
 @lru_cache(maxsize=20_000)

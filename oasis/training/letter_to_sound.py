@@ -20,8 +20,10 @@ from oasis._support.files import bundled
 from oasis.errors import OasisError
 from oasis.language.pronunciation.dictionary import PackedDictionary, write_packed
 from oasis.language.pronunciation.english import DICTIONARY_FILE, GUESSER_FILE, English
+from oasis.language.pronunciation.entries import Entries
 from oasis.language.pronunciation.guesser import EDGE, STEPS_IN_NAT, GraphoneTrie
-from oasis.language.pronunciation.reader import read_entries
+from oasis.language.pronunciation.notations import Notations
+from oasis.language.pronunciation.reader import from_file
 from oasis.language.pronunciation.variants import Pronunciation, Variants
 
 _EM_ITERATIONS = 8
@@ -242,7 +244,7 @@ def main() -> None:
     try:
         dictionary: Mapping[str, Variants]
         if arguments.cmudict:
-            dictionary = read_entries(arguments.cmudict, English().adopt_phone, English.phones)
+            dictionary = Notations(English(), Entries({})).read_all(from_file(arguments.cmudict, English()))
             write_packed(arguments.output / DICTIONARY_FILE, dictionary)
         else:
             dictionary = PackedDictionary(bundled("models") / "english" / DICTIONARY_FILE)

@@ -44,7 +44,7 @@ def test_check_helps_the_author_and_strict_refuses(oasis):
     done = oasis("check", "g", g="grammar g;\npublic <a> = zorblax (two | too);\n<lost> = x;")
     assert done.returncode == 0
     assert [line.split(" ")[0] for line in done.stderr.splitlines()] == ["g:1:", "g:3:"]
-    for expected in ("zorblax  Z ", '"two" and "too" sound the same', "  zorblax too\n"):
+    for expected in ("  zorblax = zor-blaks | ", '"two" and "too" sound the same', "  zorblax too\n"):
         assert expected in done.stdout
     assert oasis("check", "g", "--strict").returncode == 2
 

@@ -57,7 +57,7 @@ def test_a_wrong_call_ends_with_status_2(command, sample, arguments, message):
 def test_guessed_pronunciations_are_listed(command, sample, tmp_path):
     (tmp_path / "g.gram").write_text("#JSGF V1.0;\ngrammar g;\npublic <g> = dim the kitchun to forty;\n")
     done = command("recognize", "-g", tmp_path / "g.gram", sample)
-    assert "kitchun: K IH CH" in done.stderr and "dim the kitchun to forty" in done.stdout
+    assert "kitchun = kih-chun" in done.stderr and "dim the kitchun to forty" in done.stdout
 
 
 def test_evaluate_counts_by_hand(command, sample, tmp_path):

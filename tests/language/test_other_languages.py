@@ -11,7 +11,7 @@ import oasis
 from oasis import Grammar, GrammarError, LexiconError, UsageError
 from oasis.corpus import read_corpus
 from oasis.language import Lexicon
-from oasis.language.pronunciation import espeak
+from oasis.language.pronunciation import voices
 from oasis.language.pronunciation.number_words import in_digits, in_words
 
 pytestmark = pytest.mark.skipif(not shutil.which("espeak-ng"), reason="needs espeak-ng")
@@ -20,7 +20,7 @@ GERMAN = "#JSGF V1.0 UTF-8 de;\ngrammar g;\npublic <a> = schalte das Licht (an |
 
 @pytest.fixture
 def without_espeak(monkeypatch):
-    espeak._voices.cache_clear()
+    voices._files.cache_clear()
     monkeypatch.setenv("PATH", "")
 
 
@@ -35,6 +35,27 @@ def test_words_numbers_and_own_entries(tmp_path):
     german.save(tmp_path)
     assert Lexicon.load(tmp_path).pronounce("Schule") == german.pronounce("Schule")
     assert (letters := Lexicon.letters()).in_language("de") is letters
+
+
+def test_a_respelling_is_read_in_the_language_that_the_grammar_declares(run, tmp_path):
+    (tmp_path / "g.gram").write_text("#JSGF V1.0 UTF-8 ru;\ngrammar g;\npublic <a> = позвони (Siobhan | Sergio);")
+    (tmp_path / "my.dict").write_text("Siobhan = ши-вон\nSergio = /ˈsɛrdʒo/\n")
+    subprocess.run(["espeak-ng", "-v", "ru", "-s", "140", "-w", tmp_path / "said.wav", "позвони шивон"], check=True)
+    options = "-g", tmp_path / "g.gram", "--lexicon", tmp_path / "my.dict", "--rescore", "none", "--threshold", 0
+    assert "позвони Siobhan" in run("recognize", *options, tmp_path / "said.wav")[1]
+
+
+@pytest.mark.parametrize(
+    ("language", "phrase"), [("de", "LED-Streifen durch Küche 50%"), ("fr", "l'entrée"), ("zh-CN", "打开TV 音樂")]
+)
+def test_guesses_paste_back_as_the_same_phones(run, tmp_path, language, phrase):
+    (tmp_path / "g.txt").write_text(phrase)
+    shown = run("grammar", "check", tmp_path / "g.txt", "--language", language)[1]
+    (tmp_path / "my.dict").write_text("\n".join(line for line in shown.splitlines() if " = " in line))
+    lexicon = Lexicon.english().in_language(language)
+    assert lexicon.extended(tmp_path / "my.dict").pronounce_all(phrase.split()) == lexicon.pronounce_all(phrase.split())
+    again = run("grammar", "check", tmp_path / "g.txt", "--language", language, "--lexicon", tmp_path / "my.dict")[1]
+    assert "Guessed" in shown and "Guessed" not in again
 
 
 def test_capitals_may_be_spelled_and_a_stop_may_make_an_ordinal():

@@ -39,7 +39,7 @@ def test_faults_come_with_their_lines(server):
     assert [(each["line"], each["is_error"]) for each in found["faults"]] == [(3, True), (4, True)]
     found = check(server, "#JSGF V1.0;\ngrammar a;\npublic <a> = start the roombot;\n<unused> = x;\n")
     assert [(each["line"], each["is_error"]) for each in found["faults"]] == [(4, False)]
-    assert found["guessed"][0].startswith("roombot: R") and found["samples"] == ["start the roombot"]
+    assert found["guessed"][0].startswith("roombot = room-b") and found["samples"] == ["start the roombot"]
     found = check(server, 'intents:\n  A:\n    data:\n      - sentences: ["on"\n      - sentences: ["off"]\n')
     assert [(each["line"], each["is_error"]) for each in found["faults"]] == [(5, True)]
 

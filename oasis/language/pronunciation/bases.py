@@ -29,6 +29,17 @@ class Base:
     def is_guessed(self, token: str, own: Entries) -> bool:
         return False
 
+    def read_respellings(self, texts: Sequence[str], own: Entries) -> dict[str, Variants]:
+        """Of texts that spell a word as it sounds, in this base's language."""
+        return self.pronounce_all(texts, own)
+
+    def read_ipa(self, ipa: str) -> Variants:
+        raise LexiconError("IPA needs a model with the English phones")
+
+    def written_for_people(self, token: str, variants: Variants, own: Entries) -> str:
+        """What follows "=" in an entry that gives a token these variants."""
+        return in_phones(variants)
+
     def _pronounce_word(self, word: str, token: str) -> Variants:
         raise LexiconError(f'"{token}" is not in the lexicon')
 
@@ -49,6 +60,10 @@ class Words(Base):
 
     def _pronounce_word(self, word: str, token: str) -> Variants:
         return ((fold(word),),)
+
+
+def in_phones(variants: Variants) -> str:
+    return " | ".join(map(" ".join, variants))
 
 
 def words_in(token: str) -> list[str]:

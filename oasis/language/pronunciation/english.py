@@ -54,6 +54,26 @@ class English(Base):
     def is_guessed(self, token: str, own: Entries) -> bool:
         return any(piece.guessed for piece in read_token(token, WordReader(own.get, _look_up)))
 
+    def read_respellings(self, texts: Sequence[str], own: Entries) -> dict[str, Variants]:
+        """A user's entries do not count, so that a respelling means the same in every lexicon."""
+        from oasis.language.pronunciation.respelling import parts_of
+
+        parts = {text: parts_of(text) for text in texts}
+        found = {part: _plainly_read(part) for each in parts.values() for part in each}
+        guesses = self._verbalise([part for part in found if not found[part]], Entries({}))
+        found |= {part: _as_word(part, variants) or variants for part, variants in guesses.items()}
+        return {text: in_sequence([found[part] for part in each if found[part]]) for text, each in parts.items()}
+
+    def read_ipa(self, ipa: str) -> Variants:
+        from oasis.language.pronunciation.ipa import ENGLISH_IPA
+
+        return ENGLISH_IPA.english_phones(ipa)
+
+    def written_for_people(self, token: str, variants: Variants, own: Entries) -> str:
+        texts = {phones: respelled(phones) for phones in variants}
+        read = self.read_respellings(list(texts.values()), own)
+        return " | ".join(text if read[text] == (phones,) else " ".join(phones) for phones, text in texts.items())
+
     def _verbalise(self, tokens: list[str], own: Entries) -> dict[str, Variants]:
         reader = WordReader(own.get, _look_up)
         pieces = {token: read_token(token, reader) for token in tokens}
@@ -68,6 +88,33 @@ class English(Base):
         return {
             token: in_sequence([_say_piece(part, pronunciations) for part in parts]) for token, parts in pieces.items()
         }
+
+
+def respelled(phones: Pronunciation) -> str:
+    """As in "shih-vawn". Each syllable takes a spelling that reads back as its phones alone, if there is one."""
+    from oasis.language.pronunciation.respelling import spellings_of, syllables_in
+
+    def spelling(syllable: Pronunciation) -> str:
+        spellings = list(spellings_of(syllable))
+        return next((each for each in spellings if _plainly_read(each) == (syllable,)), spellings[0])
+
+    return "-".join(map(spelling, syllables_in(phones)))
+
+
+def _plainly_read(part: str) -> Variants:
+    """A part of a respelling, as a word of the dictionary or else by the key."""
+    from oasis.language.pronunciation.respelling import is_plainly_key, read_syllable
+
+    listed, by_key = _look_up(part), read_syllable(part)
+    if by_key and is_plainly_key(part):
+        return (by_key,)
+    return _as_word(part, listed) or ((by_key,) if by_key else listed)
+
+
+def _as_word(part: str, variants: Variants) -> Variants:
+    """In a respelling, "ip" and "va" are no acronyms."""
+    as_letters = in_sequence([_look_up(letter) for letter in spelled(part).split()]) if len(part) > 1 else ()
+    return tuple(phones for phones in variants if phones not in as_letters)
 
 
 def _is_ordinary(token: str) -> bool:

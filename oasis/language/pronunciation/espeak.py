@@ -1,24 +1,23 @@
 """Pronounces the words of other languages in English phones, by way of the program espeak-ng."""
 
 import re
-import shutil
-import subprocess
 from collections.abc import Sequence
-from functools import cache
+from itertools import product
 
 from oasis.errors import LexiconError
-from oasis.language.pronunciation.bases import Base, words_in
-from oasis.language.pronunciation.english import English
+from oasis.language import limits
+from oasis.language.pronunciation.bases import Base, in_phones, words_in
+from oasis.language.pronunciation.english import English, respelled
 from oasis.language.pronunciation.entries import Entries
-from oasis.language.pronunciation.ipa import english_phones
-from oasis.language.pronunciation.number_words import primary, read_as_ordinal, read_out
-from oasis.language.pronunciation.variants import Variants, either, in_sequence
+from oasis.language.pronunciation.ipa import FOREIGN_IPA
+from oasis.language.pronunciation.number_words import read_as_ordinal, read_out
+from oasis.language.pronunciation.readings import readings_of, require_extra
+from oasis.language.pronunciation.variants import Variants, distinct, either, in_sequence
+from oasis.language.pronunciation.voices import UNREADABLE, Voice
 
-_LONGEST_WORD = 100  # characters; espeak-ng breaks a much longer one over several lines
-_SWITCH = re.compile(r"\([\w-]+\)")  # marks a loan word that is said in another language
 _NUMBER = re.compile(r"((?<![\w.,])-?[0-9]+(?:[.,][0-9]{1,2})?(?![\w.,]*\w))")
-# In place of a symbol that IPA has, some voices give espeak-ng's own ASCII.
-_ASCII = str.maketrans({"S": "ʃ", "Z": "ʒ", "N": "ŋ", "X": "χ", "A": "a"})
+_UNSPACED = ("cmn", "ja", "yue")
+_IN_ASCII = re.compile(r"([A-Za-z']+|-?[0-9]+)")
 
 
 class Espeak(Base):
@@ -26,36 +25,76 @@ class Espeak(Base):
     language: str
     phones = English.phones
 
+    def __init__(self, language: str, is_trained: bool = False) -> None:
+        """is_trained: a model has learned these pronunciations, so they stand however poor they are."""
+        self.language, self._voice = language, Voice(language)
+        self._known: dict[str, tuple[str, ...]] = {}  # the IPA of each reading of a word
+        if not is_trained:
+            require_extra(self._voice.code)
+            if cause := UNREADABLE.get(self._voice.code):
+                raise LexiconError(f"espeak-ng cannot pronounce {language!r}: {cause}. Train a model for it")
+
     def adopt_phone(self, written: str) -> str:
         return English().adopt_phone(written)
 
-    def __init__(self, language: str) -> None:
-        """language: a code such as "de" or "pt-BR"."""
-        voice = _voices().get(language.lower().replace("_", "-")) or _voices().get(primary(language))
-        if voice is None:
-            raise LexiconError(f"espeak-ng has no language {language!r}; `espeak-ng --voices` lists those that it has")
-        self.language, self._voice, self._known = language, voice, dict[str, Variants]()
-
     def pronounce_all(self, tokens: Sequence[str], own: Entries) -> dict[str, Variants]:
         parts = {token: self._parts(token, own) for token in tokens}
-        said = (word for each in parts.values() for ways in each for way in ways for word in way)
-        new = list({word: None for word in said if word not in self._known})
-        self._known.update(zip(new, map(english_phones, self._ipa(new)), strict=True))
+        self._learn([word for each in parts.values() for ways in each for way in ways for word in way])
 
         def sound(way: list[str], token: str) -> Variants:
-            if not all(variants := [own.get(word) or self._known[word] for word in way]):
-                raise LexiconError(f'espeak-ng cannot pronounce "{token}"')
-            return in_sequence(variants)
+            try:
+                return in_sequence([own.get(word) or self._sound_of(word) for word in way])
+            except LexiconError as error:
+                raise LexiconError(f'espeak-ng cannot pronounce "{token}" in {self.language!r}: {error}') from None
 
         return {
             token: in_sequence([either(sound(way, token) for way in ways) for ways in each])
             for token, each in parts.items()
         }
 
+    def read_respellings(self, texts: Sequence[str], own: Entries) -> dict[str, Variants]:
+        """Hyphens may join syllables, which sound otherwise alone, or words."""
+        ways = {text: (re.sub(r"(?<=\D)-(?=\D)", "", text.lower()), text.lower()) for text in texts}
+        found = self.pronounce_all([way for each in ways.values() for way in each], Entries({}))
+        return {text: either(found[way] for way in each) for text, each in ways.items()}
+
+    def read_ipa(self, ipa: str) -> Variants:
+        return in_sequence([FOREIGN_IPA.english_phones(word) for word in ipa.split()])
+
+    def written_for_people(self, token: str, variants: Variants, own: Entries) -> str:
+        """IPA, which holds all the variants in little room, and then the likeliest as English would spell it."""
+        parts = self._parts(token, own)
+        ways = [product(*(self._known[word] for word in way)) for way in parts[0]] if len(parts) == 1 else []
+        readings = distinct(" ".join(words) for way in ways for words in way)
+        is_exact = either(map(self.read_ipa, readings)) == variants
+        written = " | ".join(f"/{ipa}/" for ipa in readings) if is_exact else in_phones(variants)
+        return f"{written}  # {respelled(variants[0])}"
+
+    def _sound_of(self, word: str) -> Variants:
+        if not (variants := either(map(FOREIGN_IPA.english_phones, self._known[word]))):
+            raise LexiconError(f'it has no reading for "{word}"')
+        return variants
+
+    def _learn(self, words: Sequence[str]) -> None:
+        new = [word for word in distinct(words) if word not in self._known]
+        if self._voice.code in _UNSPACED:  # else Latin letters would be taken for pinyin
+            english = [word for word in new if word.isascii() and word[0].isalpha()]
+            self._known |= {word: (ipa,) for word, ipa in zip(english, Voice("en-us").transcribe(english), strict=True)}
+        readings = {
+            word: readings_of(word, self._voice.code) if len(word) <= limits.WORD else []
+            for word in new
+            if word not in self._known
+        }
+        said = iter(self._voice.transcribe([reading for each in readings.values() for reading in each]))
+        self._known |= {word: distinct(filter(None, [next(said) for _ in each])) for word, each in readings.items()}
+
     def _parts(self, token: str, own: Entries) -> list[list[list[str]]]:
         """For each part of a token, the ways to say it, as words. A sign or a fraction is left to espeak-ng."""
         if token.endswith(".") and (ordinals := read_as_ordinal(token[:-1], self.language)):  # "1. Stock"
             return [[words_in(way) for way in (*read_out(token[:-1], self.language), *ordinals)]]
+        if self._voice.code in _UNSPACED:  # these voices have no word for a decimal point
+            token = re.sub(r"(?<=\d)\.(\d+)", lambda fraction: "点" + " ".join(fraction[1]), token)
+            token = " ".join(_IN_ASCII.split(token))
         parts = []
         for at, piece in enumerate(_NUMBER.split(token)):
             if at % 2 == 0:
@@ -66,41 +105,7 @@ class Espeak(Base):
                 parts.append([[way] for way in dict.fromkeys([piece.replace(".", ","), piece])])
         return parts
 
-    def _ipa(self, words: Sequence[str]) -> list[str]:
-        """Words go in on standard input, without punctuation, so none is an option or markup."""
-        if not words:
-            return []
-        text = "".join(f"{word if len(word) <= _LONGEST_WORD else ''}\n" for word in words)
-        lines = _run("-q", "--ipa", "-b", "1", "-v", self._voice, text=text).splitlines()
-        if len(lines) == len(words):
-            return [_SWITCH.sub("", line).translate(_ASCII) for line in lines]
-        if len(words) == 1:
-            return [_SWITCH.sub("", "".join(lines)).translate(_ASCII)]
-        half = len(words) // 2
-        return self._ipa(words[:half]) + self._ipa(words[half:])
-
 
 def _may_be_spelled(word: str, own: Entries) -> bool:
     """espeak-ng says "LED" as a word."""
     return word.isupper() and word.isalpha() and 2 <= len(word) <= 4 and not own.get(word)
-
-
-@cache
-def _voices() -> dict[str, str]:
-    """The file of the voice for each language code. A voice lists further codes as "(fr 5)", the best lowest."""
-    ranked = []
-    for line in _run("--voices").splitlines()[1:]:
-        _, code, _, _, file, *_ = line.split()
-        ranked.append((0, code.lower(), file))
-        ranked += [(int(rank), other, file) for other, rank in re.findall(r"\(([\w-]+) (\d+)\)", line)]
-    return {code: file for _, code, file in sorted(ranked, reverse=True)}
-
-
-def _run(*arguments: str, text: str = "") -> str:
-    program = shutil.which("espeak-ng")
-    if program is None:
-        raise LexiconError("words of other languages need the program espeak-ng: install it")
-    done = subprocess.run([program, *arguments], input=text, capture_output=True, encoding="utf-8", errors="replace")
-    if done.returncode:
-        raise LexiconError(f"espeak-ng failed: {done.stderr.strip().partition(chr(10))[0] or done.returncode}")
-    return done.stdout

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from contextlib import suppress
 from os import PathLike
 from pathlib import Path
 
@@ -11,7 +12,10 @@ from oasis.language.pronunciation.bases import Base, Letters, Words
 from oasis.language.pronunciation.english import English
 from oasis.language.pronunciation.entries import Entries
 from oasis.language.pronunciation.number_words import primary
-from oasis.language.pronunciation.variants import Variants
+from oasis.language.pronunciation.variants import Pronunciation, Variants
+from oasis.language.tokens import trimmed
+
+LexiconSource = str | PathLike[str] | Mapping[str, str]
 
 FORMAT_VERSION = 1
 _FILE_NAME = "lexicon.json"
@@ -46,14 +50,16 @@ class Lexicon:
         """Only the words of a user's file, with its phones exactly as written."""
         return cls({}).extended(path)
 
-    def extended(self, path: str | PathLike[str], units: Collection[str] | None = None) -> "Lexicon":
-        """A new lexicon in which the file's words win. With `units`, the file may use no other phones."""
-        from oasis.language.pronunciation.reader import read_entries  # keeps csv and logging out of start-up
+    def extended(self, source: LexiconSource, units: Collection[str] | None = None) -> "Lexicon":
+        """A new lexicon in which these words win: a file's, or `{"Siobhan": "shiv awn"}`.
 
-        allowed = self._base.phones
-        if units is not None:
-            allowed = frozenset(units) if allowed is None else allowed.intersection(units)
-        added = Entries(read_entries(Path(path), self._base.adopt_phone, allowed))
+        Respellings are read in this lexicon's language. With `units`, no other phones may be used.
+        """
+        from oasis.language.pronunciation import reader  # keeps csv and logging out of start-up
+        from oasis.language.pronunciation.notations import Notations
+
+        listed = reader.from_mapping(source) if isinstance(source, Mapping) else reader.from_file(source, self._base)
+        added = Entries(Notations(self._base, self._own, units).read_all(listed))
         return self._assemble(self._own.overridden_by(added), self._base)
 
     def with_entries(self, entries: Mapping[str, Iterable[Sequence[str]]]) -> "Lexicon":
@@ -96,6 +102,21 @@ class Lexicon:
         """Whether some word in the token is in neither the own entries nor the dictionary."""
         return not self._own.find(token) and self._base.is_guessed(token, self._own)
 
+    def entry_for(self, token: str) -> str:
+        """How it says a token, as a line that people can read and correct, and that a lexicon file can hold."""
+        word, variants = trimmed(token), self.pronounce(token)
+        word = word if self.pronounce(word) == variants else token
+        quoted = f'"{word}"' if word.startswith(("#", ";", "`", '"')) else word
+        return f"{quoted} = {self._base.written_for_people(word, variants, self._own)}"
+
+    def from_ipa(self, text: str) -> Pronunciation:
+        """The likeliest phones, or none if the text is not IPA that this lexicon can read."""
+        from oasis.language.pronunciation.notations import ipa_in
+
+        with suppress(LexiconError):
+            return next(iter(self._base.read_ipa(ipa_in(text, self._base) or "")), ())
+        return ()
+
     def save(self, folder: str | PathLike[str]) -> None:
         """Describe this lexicon in a model's folder. The English data is named, not copied."""
         description = {"format": FORMAT_VERSION, "base": self._base.name, "entries": self._own.written}
@@ -118,7 +139,7 @@ class Lexicon:
             raise ModelError(f"{path}: {cause.strerror or cause}") from cause
         except (ValueError, KeyError, TypeError, AttributeError, LexiconError) as cause:
             raise ModelError(f"{path}: damaged, or not a model's lexicon") from cause
-        return cls._assemble(own, _base_for(language))  # a missing espeak-ng is no damage, and says so itself
+        return cls._assemble(own, _base_for(language, is_trained=True))  # a missing espeak-ng is no damage
 
     @classmethod
     def _assemble(cls, own: Entries, base: Base) -> "Lexicon":
@@ -127,10 +148,10 @@ class Lexicon:
         return lexicon
 
 
-def _base_for(language: str) -> Base:
+def _base_for(language: str, is_trained: bool = False) -> Base:
     from oasis.language.pronunciation.espeak import Espeak
 
-    return English() if primary(language) == "en" else Espeak(language)
+    return English() if primary(language) == "en" else Espeak(language, is_trained)
 
 
 def _checked(word: str, variants: Iterable[Sequence[str]]) -> Variants:

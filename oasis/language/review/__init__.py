@@ -1,13 +1,17 @@
 """Lints a grammar that loads: warnings, pronunciation problems, confusable phrases and sample sentences."""
 
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
+from oasis.language.pronunciation import Lexicon
+from oasis.language.pronunciation.bases import words_in
 from oasis.language.review.alike import Alike, sound_alike
 from oasis.language.review.samples import sample_sentences
 from oasis.language.review.structure import call_graph, rule_warnings, used_rules
-from oasis.language.rules import Rule
+from oasis.language.rules import Rule, Word
 from oasis.language.speech.pronouncer import Pronouncer
+from oasis.language.tokens import without_symbols
 
 
 @dataclass(frozen=True)
@@ -28,11 +32,7 @@ def review(rules: Mapping[str, Rule], entries: Sequence[str], active: Sequence[s
     unpronounced = [(name, *each) for name, rule in spoken.items() for each in (*rule.faults, *rule.left_out.values())]
     guessed = {word: phones for rule in spoken.values() for word, phones in rule.guessed.items()}
     if (lexicon := pronouncer.lexicon).language and not lexicon.is_english:  # there is no dictionary, only espeak-ng
-        guessed = {
-            word.text: tuple(pronouncer.units[unit] for unit in ways[0])
-            for word, ways in pronunciations.items()
-            if not word.phones and not word.text.isdigit() and not lexicon.has_entry(word.text)
-        }
+        guessed = _without_entries(pronunciations, lexicon)
     return Review(
         rule_warnings(rules, graph, used, active),
         [f"{used[name].place(line)}: {cause}" for name, line, cause in unpronounced],
@@ -40,3 +40,12 @@ def review(rules: Mapping[str, Rule], entries: Sequence[str], active: Sequence[s
         sound_alike(used, active, pronunciations),
         sample_sentences(rules, active or entries),
     )
+
+
+def _without_entries(words: Iterable[Word], lexicon: Lexicon) -> dict[str, tuple[str, ...]]:
+    """The parts of "LED-Streifen" are listed one by one, since an entry for each serves in every token."""
+    texts = [word.spoken or word.text for word in words if not word.phones]
+    tokens = [token for text in texts for token in without_symbols(text).split() if not lexicon.has_entry(token)]
+    parts = [part for token in tokens for part in words_in(token) if not re.search(r"\d", part)]
+    found = lexicon.pronounce_all(part for part in parts if not lexicon.has_entry(part))
+    return {part: variants[0] for part, variants in found.items()}

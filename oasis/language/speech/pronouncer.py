@@ -162,10 +162,10 @@ class Pronouncer:
         return None
 
     def _own_pronunciation(self, word: Word, place: str) -> Units | None:
-        """A PRON may be written in the model's units, in SAPI's phonemes or in ARPAbet."""
+        """A PRON may be written in the model's units, in SAPI's phonemes, in ARPAbet or in IPA."""
         written = word.phones.split()
         bare = [phone.upper().rstrip("012") for phone in written if phone not in _SAPI_MARKS]
-        for phones in (written, [_SAPI_PHONES.get(phone, phone) for phone in bare]):
+        for phones in (written, [_SAPI_PHONES.get(phone, phone) for phone in bare], self.lexicon.from_ipa(word.phones)):
             if phones and all(phone in self._unit_ids for phone in phones):
                 return tuple(self._unit_ids[phone] for phone in phones)
         _log.warning("%s: the model lacks a phone of %r, so the lexicon pronounces %r", place, word.phones, word.text)

@@ -9,7 +9,7 @@ from oasis.errors import LexiconError
 from oasis.language import Lexicon
 from oasis.language.pronunciation.entries import Entries
 from oasis.language.pronunciation.espeak import Espeak
-from oasis.language.pronunciation.ipa import english_phones
+from oasis.language.pronunciation.ipa import FOREIGN_IPA
 from oasis.training.data import tones
 from oasis.training.data.cuts import Cut, Piece
 from oasis.training.data.foreign import foreign_clips
@@ -55,10 +55,10 @@ def test_signals_and_music_are_audible_and_finite(seed):
 
 @pytest.mark.parametrize(
     ("ipa", "likeliest"),
-    [("tʃˈaʊ", "CH AW"), ("fˈatːo", "F AA T OW"), ("bɔ̃ʒˈuʁ", "B AO N ZH UW R"), ("ʔˈɪç", "IH HH"), ("nnˈa2", "N AA")],
+    [("tʃˈaʊ", "CH AW"), ("fˈatːo", "F AA T OW"), ("bɔ̃ʒˈuʁ", "B AO N ZH UW R"), ("ʔˈɪç", "IH HH"), ("nnˈa˧", "N AA")],
 )
 def test_ipa_in_english_phones(ipa, likeliest):
-    assert english_phones(ipa)[0] == tuple(likeliest.split())
+    assert FOREIGN_IPA.english_phones(ipa)[0] == tuple(likeliest.split())
 
 
 @needs_espeak
