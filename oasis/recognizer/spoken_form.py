@@ -33,8 +33,8 @@ def spoken_word(task: Task, solution: Solution, word: WordSpan) -> str | None:
     phones = tuple(task.model.units[unit] for unit in word.units_in(solution))
     if lexicon.is_english:
         return _nearest(forms, phones)
-    is_taught = lexicon.language is not None and any(map(lexicon.has_entry, forms[0].split()))  # not said as spelled
-    return None if is_taught else in_words(forms[0].split(), lexicon.language or "")
+    tokens = forms[0].split()
+    return None if any(map(lexicon.belies_spelling, tokens)) else in_words(tokens, lexicon.language or "")
 
 
 @lru_cache(maxsize=20_000)

@@ -32,6 +32,8 @@ def test_words_numbers_and_own_entries(tmp_path):
     assert german.pronounce("20%")[0] == german.pronounce("zwanzig")[0] + german.pronounce("Prozent")[0]
     assert german.pronounce("2.5")[0] == german.pronounce("zwei-Komma-fünf")[0]
     assert german.extended(tmp_path / "my.dict").pronounce("Licht") == (("L", "AY", "T"),)
+    taught = german.extended({"Siobhan": "schi-won", "Schule": "schule"})
+    assert list(filter(taught.belies_spelling, ["Siobhan", "Schule", "Haus"])) == ["Siobhan"]
     german.save(tmp_path)
     assert Lexicon.load(tmp_path).pronounce("Schule") == german.pronounce("Schule")
     assert (letters := Lexicon.letters()).in_language("de") is letters

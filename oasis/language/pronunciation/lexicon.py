@@ -98,6 +98,14 @@ class Lexicon:
         """Among its own, and not by its base."""
         return bool(self._own.get(token))
 
+    def belies_spelling(self, token: str) -> bool:
+        """Whether its own entry is none of the ways in which its language would read the token."""
+        if self.language is None or not (own := self._own.find(token)):
+            return False
+        with suppress(LexiconError):
+            return set(own).isdisjoint(self._base.pronounce_all([token], Entries({}))[token])
+        return True
+
     def is_guessed(self, token: str) -> bool:
         """Whether some word in the token is in neither the own entries nor the dictionary."""
         return not self._own.find(token) and self._base.is_guessed(token, self._own)

@@ -130,8 +130,8 @@ def test_a_grammars_own_pronunciation_may_be_ipa():
     assert grammar.spoken(ENGLISH, units).pronunciations_of("x") == [tuple(map(units.index, SIOBHAN))]
 
 
-def test_a_respelled_name_is_recognised(say):
-    """The second pass's decoder would not write "Niamh" for this, so it must not be asked."""
-    grammar, said = Grammar.from_phrases(["call Niamh", "call Nina", "call Steve"]), say("call neeve", "awb")
-    assert oasis.Recognizer(grammar).recognize(said).text != "call Niamh"
-    assert oasis.Recognizer(grammar, lexicon={"Niamh": "neev"}).recognize(said).text == "call Niamh"
+@pytest.mark.parametrize(("name", "respelling", "said"), [("Caoimhe", "kee-vuh", "key vuh"), ("Leigh", "lay", "lay")])
+def test_a_respelled_name_is_recognised(say, name, respelling, said):
+    grammar = Grammar.from_phrases([f"call {name}", "call Kevin", "call Nina"])
+    taught = oasis.Recognizer(grammar, lexicon={name: respelling})
+    assert [taught.recognize(say(f"call {said}", voice)).text for voice in ("rms", "awb")] == [f"call {name}"] * 2
