@@ -158,6 +158,7 @@ def test_a_dialplan_s_turns(port):
         assert asterisk_result(call, LINE + PAUSE)["text"] == TEXT
         assert (get("slots.level"), get("slots.room"), get("slots.colour"), get("rule")) == ("40", "kitchen", "", "dim")
         call.send(LINE)
+        assert get("slots") == ""  # those of the turn before
         assert [each["text"] for each in get("results")] == [TEXT] and get("results") == []
         assert "the server has" in change(grammar="light")["error_msg"]
         call.send(LINE + PAUSE)

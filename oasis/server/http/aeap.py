@@ -5,6 +5,7 @@ a result, a request, or a gap in the audio. Otherwise the words of a turn that t
 """
 
 import json
+import math
 import uuid
 from typing import Any
 
@@ -18,6 +19,7 @@ SUBPROTOCOL = "speech_to_text"
 _CODECS = {"ulaw": Format(8000, 1, 1, "mu-law"), "alaw": Format(8000, 1, 1, "a-law"), "slin": Format(8000)}
 _ITS_OWN_SETTINGS = {"dtmf", "results_type", "language"}
 _BEST_SCORE = 1000  # that of a key which was pressed
+_UNDER_WAY = 0.1  # seconds of audio that may still follow a result; more is the next turn
 _FIELDS = ("status", "reason", "rule", "slots", "tags", "heard")
 
 
@@ -30,7 +32,8 @@ class Call(sockets.Call):
         self._form: Format | None = None
         self._stream: Stream | None = None  # of this turn
         self._has_grammar = True
-        self._latest: Fields = {}  # result
+        self._latest: Fields = {}  # this turn's result
+        self._bytes_in_turn = 0.0  # of audio since Asterisk took that
 
     @property
     def patience(self) -> float | None:
@@ -41,6 +44,9 @@ class Call(sockets.Call):
     async def audio(self, data: bytes) -> list[Fields]:
         if self._form is None:
             raise UsageError("audio came before the setup")
+        self._bytes_in_turn += len(data)
+        if self._bytes_in_turn > self._form.bytes_in(_UNDER_WAY):
+            self._latest = {}
         if not self._has_grammar:  # a dialplan goes on after an error, and the last grammar would give a wrong answer
             self._client.renew()
             return []
@@ -51,6 +57,7 @@ class Call(sockets.Call):
         if "request" not in fields:
             if "response" not in fields:
                 raise UsageError("that is neither a request nor a response of AEAP")
+            self._bytes_in_turn = 0
             return []
         name, params = fields["request"], fields.get("params") or {}
         response = {"response": name, "id": fields.get("id")}
@@ -96,7 +103,8 @@ class Call(sockets.Call):
     async def _get(self, name: str) -> object:
         """Asterisk takes only text, but for the results."""
         if name == "results":
-            return (await self._end_turn())[-1:]
+            entries, self._bytes_in_turn = await self._end_turn(), 0
+            return entries[-1:]
         if name == "grammar":
             return self._grammar.name
         if name.startswith("slots."):
@@ -116,7 +124,7 @@ class Call(sockets.Call):
         entries = []
         for result in results:
             if result.reason != "no speech" or self._silences["no_input"] is not None:
-                self._latest, self.has_result = result.as_dict(), True
+                self._latest, self._bytes_in_turn, self.has_result = result.as_dict(), -math.inf, True
                 score = round(_BEST_SCORE * result.confidence) if result else 0
                 entries.append({"text": result.text, "score": score, "grammar": self._grammar.name, "best": 0})
         return entries
