@@ -1,6 +1,6 @@
 """Measure `oasis serve --http` under many telephone calls in real time.
 
-python benchmarks/load.py MANIFEST GRAMMAR [--calls N ...] [--seconds S] [--protocol aeap|vosk] [--bad] [SERVE'S OPTIONS]
+python benchmarks/load.py MANIFEST GRAMMAR [--calls N ...] [--seconds S] [--protocol vosk] [--bad] [SERVE'S OPTIONS]
 
 A call has four turns, each of 3 s for a prompt, a clip and 1 s. When it ends, another begins. Its results must be those
 that it got alone. A delay runs from the time at which the packet with the endpoint was due. It is clock time, so use an

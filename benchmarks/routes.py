@@ -2,7 +2,7 @@
 
 python benchmarks/routes.py MANIFEST GRAMMAR [--every N] [OPTIONS OF ALL THE COMMANDS]
 
-Files are compared with `oasis recognize`. Streams are compared with `oasis listen`, on one call that holds all the clips.
+Files are compared with `oasis recognize`. Streams are compared with `oasis listen`, on one call of all the clips.
 """
 
 import argparse

@@ -5,6 +5,7 @@ import math
 from collections.abc import Awaitable, Callable
 from concurrent.futures import Executor
 from dataclasses import dataclass
+from itertools import count
 from typing import Any, TypeVar
 
 from oasis.errors import AudioError, UsageError
@@ -13,6 +14,7 @@ MOST_MESSAGE_BYTES = 1 << 23
 CLOSING_SECONDS = 1.0  # that a client has to take its last message
 STOPPING_SECONDS = 5.0  # that an open utterance has to end by itself, once the server is stopping
 _MESSAGES_PER_SECOND = 1000  # of the longest utterance
+_IN_A_ROW = 8  # messages
 
 _T = TypeVar("_T")
 
@@ -54,6 +56,7 @@ class Client:
         self._reason_to_end: UsageError | None = None
         self._ends_at = math.inf
         self._most_messages = round(_MESSAGES_PER_SECOND * limits.utterance)
+        self._received = count(1)
         self.renew()
 
     def renew(self) -> None:
@@ -71,7 +74,8 @@ class Client:
             raise self._reason_to_end
 
     async def receive(self, read: Callable[[], Awaitable[_T]]) -> _T:
-        await asyncio.sleep(0)  # a buffered read never yields, so a flood would starve the other clients
+        if next(self._received) % _IN_A_ROW == 0:  # a buffered read never yields, so a flood would starve the others
+            await asyncio.sleep(0)
         if self._loop.time() >= self._ends_at:
             self.between_utterances()
         self._messages_left -= 1

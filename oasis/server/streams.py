@@ -17,7 +17,7 @@ from oasis.server.service import Service
 
 RATES = range(8_000, 96_001)
 INTERIM = ("partial", "speech-start")
-_WORTH_DECODING = 0.04  # seconds; less is not worth the way to another thread
+_LEAST = 0.04  # seconds; less is not worth the way to another thread, and does not count as progress
 _LONGEST_TURN = 1.0  # seconds of audio that a thread takes at once, so that long messages hold up nobody else
 
 
@@ -50,6 +50,7 @@ class Stream:
         self._listener: Listener | None = None
         self._recognizer: Recognizer | None = None
         self._origin = 0.0  # the seconds before the listener's first sample
+        self._due = 0.0  # the seconds before which the listener has nothing to do
         self._behind = 0.0  # seconds by which decoding would have fallen behind audio that comes in real time
 
     @property
@@ -64,29 +65,32 @@ class Stream:
     async def push(self, data: bytes) -> list[Result]:
         if not self.has_audio:
             self._origin = self.seconds
+        before, least = self._n_bytes, self.form.bytes_in(_LEAST)
         self._n_bytes += len(data)
         if self._is_one_utterance:
             self._client.limits.check_length(self.seconds)
+        elif self._n_bytes // least > before // least:  # such a stream lasts while audio comes
+            self._client.renew()
         self._bytes += data
         results = []
-        while len(self._bytes) >= self.form.bytes_in(_WORTH_DECODING):
+        while len(self._bytes) >= least and (
+            self.seconds >= self._due or len(self._bytes) >= self.form.bytes_in(_LONGEST_TURN)
+        ):
             results += await self._decode(last=False)
-            if not self._is_one_utterance:  # such a stream lasts while audio comes
-                self._client.renew()
         return results
 
     async def end(self) -> list[Result]:
         try:
             return await self._decode(last=True) if self.has_audio else []
         finally:
-            self._listener, self._bytes = None, bytearray()
+            self._listener, self._bytes, self._due = None, bytearray(), 0.0
 
-    async def begin_turn(self, grammar: Served) -> None:
-        """With no gap in the audio."""
-        self.grammar = grammar
-        if self._listener is not None:
-            self._recognizer = await self._client.work(grammar.current)
-            await self._client.work(self._listener.begin_turn, self._recognizer)
+    async def begin_turn(self, grammar: Served) -> list[Result]:
+        """With no gap in the audio. Returns the last results of the turn before."""
+        results = await self._decode(last=False) if self._bytes else []
+        self.grammar, self._due = grammar, 0.0
+        await self._client.work(self._follow_grammar, True)
+        return results
 
     async def _decode(self, last: bool) -> list[Result]:
         frame = self.form.width * self.form.channels
@@ -109,24 +113,32 @@ class Stream:
         results = self._listener.push(self.form.chunk_of(data))
         if last:
             results += self._listener.end()
-        elif (
-            any(each.status not in INTERIM for each in results)
-            and (edited := self.grammar.current()) is not self._recognizer
-        ):
-            self._listener.begin_turn(edited)
-            self._recognizer = edited
-        return list(map(self._for_client, results))
+        elif any(each.status in ("match", "no-match") for each in results):
+            self._follow_grammar()
+        self._due = self._origin + self._listener.due
+        return [_later(self._within_limit(result), self._origin) for result in results]
 
-    def _for_client(self, result: Result) -> Result:
+    def _follow_grammar(self, always: bool = False) -> None:
+        """An edit takes effect at the next utterance."""
+        if self._listener is not None and ((current := self.grammar.current()) is not self._recognizer or always):
+            self._listener.begin_turn(current)
+            self._recognizer = current
+
+    def _within_limit(self, result: Result) -> Result:
+        """Too long an utterance costs itself, and not the call."""
         start, end = (result.words[0].start, result.words[-1].end) if result.words else result._span or (0, 0)
         try:
-            self._client.limits.check_length(
-                0 if result.status in INTERIM or result.reason == "no speech" else end - start
-            )
-        except AudioError as error:  # it costs the utterance, and not the call
+            if result.status not in INTERIM and result.reason != "no speech":
+                self._client.limits.check_length(end - start)
+        except AudioError as error:
             return Result(status="error", error=str(error))
-        if not self._origin:
-            return result
-        at = self._origin
-        words = [replace(word, start=round(word.start + at, 3), end=round(word.end + at, 3)) for word in result.words]
-        return replace(result, words=words)
+        return result
+
+
+def _later(result: Result, seconds: float) -> Result:
+    if not seconds:
+        return result
+    words = [
+        replace(each, start=round(each.start + seconds, 3), end=round(each.end + seconds, 3)) for each in result.words
+    ]
+    return replace(result, words=words)

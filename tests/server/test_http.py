@@ -98,6 +98,14 @@ def test_vosk_s_protocol(port):
     assert {"partial": "dim the kitchen"} in replies and replies[replies.index(results[0]) + 1] == {"partial": ""}
 
 
+def test_gathering_the_audio_delays_no_result(port):
+    listener = recognizer("lights").listener(8000, partials=True)
+    frames = pieces(LINE + PAUSE, 640)
+    [expected] = [at for at, frame in enumerate(frames) if any(listener.push(frame))]
+    with socket_to(port) as socket:
+        assert [at for at, frame in enumerate(frames) if "text" in ask(socket, frame)] == [expected]
+
+
 def test_vosk_s_config_changes_the_grammar_between_turns(port):
     with socket_to(port, "/?model=yes-no") as socket:
         socket.send('{"config": {"sample_rate": 8000.0, "encoding": "a-law", "words": 0, "speech_start": true}}')

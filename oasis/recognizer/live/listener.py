@@ -7,6 +7,7 @@ import numpy as np
 
 from oasis.audio import ChunkConverter
 from oasis.errors import AudioError, UsageError
+from oasis.features.streaming import RATE
 from oasis.recognizer.live.session import OneUtterance, Session
 from oasis.recognizer.task import Task
 from oasis.results import Result
@@ -24,6 +25,11 @@ class Listener:
 
     def __init__(self, converter: ChunkConverter, session: Session | OneUtterance) -> None:
         self._converter, self._session, self._has_ended = converter, session, False
+
+    @property
+    def due(self) -> float:
+        """The seconds into the stream before which no result can come, so that chunks may be gathered until then."""
+        return self._session.due / RATE
 
     def push(self, chunk: Chunk) -> list[Result]:
         """Take the next samples, and return the results that they complete. The chunk's memory may be used again."""

@@ -61,9 +61,13 @@ class OneUtterance:
     def __init__(self, task: Task, partials: bool) -> None:
         self._utterance, self._buffer, self._partials, self._words = Utterance(task), _Buffer(), partials, ""
 
+    @property
+    def due(self) -> int:
+        return self._buffer.taken + (_SHORT_INTERVAL if self._partials else _INTERVAL)
+
     def push(self, samples: np.ndarray) -> Iterator[Result]:
         self._buffer.add(samples)
-        while (now := self._buffer.taken + (_SHORT_INTERVAL if self._partials else _INTERVAL)) <= self._buffer.received:
+        while (now := self.due) <= self._buffer.received:
             self._utterance.push(self._buffer.take(now))
             self._utterance.search_so_far()
             if self._partials and (partial := self._utterance.partial()).text != self._words:
@@ -101,6 +105,11 @@ class Session:
         self._endpointer: Endpointer | None = None  # None while it waits for a wake word
         self._has_answered = True  # the latest wake word, with any result
         self._begin_stretch()
+
+    @property
+    def due(self) -> int:
+        """The time before which `push` only stores the samples."""
+        return min(self._next_tick(), self._onset.heard + gate.HOP) if self._onset else self._next_tick()
 
     def push(self, samples: np.ndarray) -> Iterator[Result]:
         self._buffer.add(samples)

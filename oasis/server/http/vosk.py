@@ -62,7 +62,7 @@ class Call(sockets.Call):
         if self._stream is not None:
             if self._stream.form != form:
                 raise UsageError("the audio's format cannot change once it has begun")
-            await self._stream.begin_turn(self._grammar)
+            self._take(await self._stream.begin_turn(self._grammar))
 
     def _format(self) -> Format:
         given, encoding, rate = self._config["sample_rate"], self._config["encoding"], 0
