@@ -29,10 +29,15 @@ def printed(*line: object, audio: bytes = b"") -> list[dict]:
     return list(map(json.loads, subprocess.run(line, input=audio, capture_output=True, check=True).stdout.splitlines()))
 
 
+def spoken(results: list[dict]) -> list[dict]:
+    return [each for each in results if "text" in each and each.get("reason") != "no speech"]
+
+
 def by_vosk(port: int, audio: bytes) -> list[dict]:
     with connect(f"ws://{HOST}:{port}", proxy=None) as socket:
         replies = [socket.send(piece) or json.loads(socket.recv()) for piece in pieces(audio, 3200)]
-    return [reply for reply in replies if "text" in reply]
+        socket.send('{"eof" : 1}')
+        return spoken([*replies, *map(json.loads, socket)])
 
 
 def by_aeap(port: int, audio: bytes) -> list[dict]:
@@ -76,9 +81,6 @@ if __name__ == "__main__":
 
         call, listen = call_of(clips, np.random.default_rng(0)), ["listen", *options, "-", "--rate", LINE_RATE]
         audio = coded(call, "PCM_16")
-        compare("Vosk", by_vosk(server.http, audio), printed(*listen, audio=audio))
+        compare("Vosk", by_vosk(server.http, audio), spoken(printed(*listen, audio=audio)))
         audio = coded(call, "ULAW")
-        expected = printed(*listen, "--encoding", "mu-law", audio=audio)
-        compare(
-            "Asterisk", by_aeap(server.http, audio), [each for each in expected if each.get("reason") != "no speech"]
-        )
+        compare("Asterisk", by_aeap(server.http, audio), spoken(printed(*listen, "--encoding", "mu-law", audio=audio)))

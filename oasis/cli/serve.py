@@ -3,22 +3,22 @@ import os
 import re
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 from urllib.parse import urlsplit
 
 from oasis.cli.home import HomeOptions, UnusedOptions
-from oasis.cli.options import LanguageOptions, ModelOptions, RecognizerMaker, WakeOptions
+from oasis.cli.options import LanguageOptions, ModelOptions, RecognizerMaker, Transcribe, WakeOptions
 from oasis.cli.served import ServedOptions, SharedModel
 from oasis.cli.signatures import Option
 from oasis.errors import LexiconError, UsageError
 
 if TYPE_CHECKING:
     from oasis import Grammar, Recognizer
-    from oasis.server.grammars import Grammars, Served
+    from oasis.server.grammars import Served
     from oasis.server.http.access import Access
+    from oasis.server.reloading import Reloading
 
 _log = logging.getLogger(__name__)
 _TOKEN = "OASIS_TOKEN"
@@ -79,6 +79,7 @@ def serve(
     max_clients: Annotated[int, Option(min=1, metavar="N", help="Clients at a time.")] = 256,
     max_seconds: Annotated[float, Option(min=1, max=3600, metavar="SECONDS", help="The longest utterance.")] = 30,
     timeout: Annotated[float, Option(min=0.1, metavar="SECONDS", help="To complete each utterance.")] = 60,
+    transcribe: Transcribe = False,
     debug: Annotated[bool, Option("--debug", help="Log each result, and the nearest sentence to a refusal.")] = False,
 ) -> None:
     """Serve Home Assistant by Wyoming, and with --http the clients of OpenAI, Vosk and Asterisk. Edits take effect."""
@@ -87,6 +88,7 @@ def serve(
     import asyncio
 
     from oasis.server.clients import Limits
+    from oasis.server.grammars import Grammars
     from oasis.server.service import Service
     from oasis.server.wyoming.events import Wyoming
 
@@ -98,7 +100,10 @@ def serve(
     access, silences = None if web.http is None else web.access(host), web.silences()
     address = _host_and_port(uri) if uri is not None else (host if access is None else _kept_on_loopback(host), port)
     told, model = model.language, SharedModel(**vars(_pronounceable(model)))
-    grammars = _grammars(language, model, home, told, only_wakes=bool(waking.wake), nbest=1 if debug else None)
+    maker = RecognizerMaker(language.single(), model, nbest=1 if debug else None, transcribe=transcribe)
+    only_wakes = waking.wake and language == ServedOptions() and home == HomeOptions()
+    by_name = {} if only_wakes else _grammars(language, maker, home, told)
+    grammars = Grammars(by_name, told, fillers=language.filler_list, transcribe=transcribe)
     service = Service(grammars, Limits(max_clients, max_seconds, timeout))
     woken = None if waking == WakeOptions() else _waking(model, waking, told)
     servers = [Wyoming(service, woken).serving(*address)]
@@ -111,35 +116,21 @@ def serve(
 
 
 def _grammars(
-    language: ServedOptions,
-    model: ModelOptions,
-    home: HomeOptions,
-    told: str | None,
-    only_wakes: bool,
-    nbest: int | None,
-) -> "Grammars":
-    from oasis.server.grammars import Grammars
+    language: ServedOptions, maker: RecognizerMaker, home: HomeOptions, told: str | None
+) -> dict[str, "Reloading"]:
+    """maker: has all the options but the grammar."""
     from oasis.server.reloading import Reloading
 
-    by_name, watched = {}, [model.lexicon] if model.lexicon else []
-    if home != HomeOptions():
-        if language.grammar is not None or language.phones:
-            raise UsageError("--home-assistant makes the grammar; add sentences with --custom-sentences-dir, not -g")
-        follower = home.follower(told)
-        by_name["home"] = Reloading(lambda: _for_home(follower.grammar(), language.single(), model, nbest), watched)
-        _log.info("%s", follower.summary)
-        follower.start(by_name["home"].refresh)
-    elif language != ServedOptions() or not only_wakes:
-        for name, each in language.by_name().items():
-            by_name[name] = Reloading(RecognizerMaker(each, model, nbest), watched)
-    return Grammars(by_name, partial(_for_phrases, language.single(), model), told)
-
-
-def _for_phrases(language: LanguageOptions, model: ModelOptions, grammar: "Grammar") -> "Recognizer":
-    """It logs no guessed words: they are a client's."""
-    from oasis import Recognizer
-
-    return Recognizer(grammar, model=model.load(), fillers=language.filler_list, language=model.language)
+    watched = [maker.model.lexicon] if maker.model.lexicon else []
+    if home == HomeOptions():
+        return {name: Reloading(replace(maker, language=each), watched) for name, each in language.by_name().items()}
+    if language.grammar is not None or language.phones:
+        raise UsageError("--home-assistant makes the grammar; add sentences with --custom-sentences-dir, not -g")
+    follower = home.follower(told)
+    recognizers = Reloading(lambda: _for_home(follower.grammar(), maker), watched)
+    _log.info("%s", follower.summary)
+    follower.start(recognizers.refresh)
+    return {"home": recognizers}
 
 
 def _waking(model: ModelOptions, waking: WakeOptions, told: str | None) -> "Served":
@@ -161,9 +152,9 @@ def _kept_on_loopback(host: str) -> str:
     return _LOOPBACK
 
 
-def _for_home(grammar: "Grammar", language: LanguageOptions, model: ModelOptions, nbest: int | None) -> "Recognizer":
+def _for_home(grammar: "Grammar", maker: RecognizerMaker) -> "Recognizer":
     """The home's language counts as asked for, so a missing espeak-ng is an error."""
-    return RecognizerMaker(language, replace(model, language=grammar.language), nbest)(grammar)
+    return replace(maker, model=replace(maker.model, language=grammar.language))(grammar)
 
 
 def _host_and_port(uri: str) -> tuple[str, int]:

@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Mapping
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from oasis.errors import GrammarError, UsageError
 from oasis.language import Grammar, one_of, repeat
+from oasis.model import Model
 from oasis.recognizer import Recognizer
 from oasis.server.reloading import Reloading
 
@@ -26,14 +27,17 @@ class Served(NamedTuple):
 
 
 class Grammars:
-    def __init__(
-        self, by_name: Mapping[str, Reloading], make: Callable[[Grammar], Recognizer], language: str | None
-    ) -> None:
-        """by_name: the first is the default. make: for a client's phrases. language: to tell clients instead."""
+    def __init__(self, by_name: Mapping[str, Reloading], language: str | None = None, **options: Any) -> None:
+        """
+        by_name: the first is the default. A client's phrases are heard with its model, and so in its language.
+        language: to tell clients in place of each grammar's own.
+        options: of the `Recognizer` of a client's phrases.
+        """
         self.served = {
             name: Served(name, language or language_of(each.current()), each.current) for name, each in by_name.items()
         }
-        self._make, self._language = make, language
+        self._options = options
+        self._model: Model | None = None  # of the phrases that are kept
         self._of_phrases = lru_cache(_KEPT_LISTS)(self._made_of)
 
     def named(self, name: object = None) -> Served:
@@ -53,6 +57,9 @@ class Grammars:
         if sum(len(each) + 1 for each in phrases) > _MOST_CHARACTERS or len(" ".join(phrases).split()) > _MOST_WORDS:
             raise GrammarError(f"phrases may have {_MOST_WORDS} words and {_MOST_CHARACTERS} characters in all")
         spoken = (" ".join(word for word in each.split() if word.lower() != _UNKNOWN_WORD) for each in phrases)
+        if (model := self.named().current().model) is not self._model:  # the lexicon has been edited
+            self._model = model
+            self._of_phrases.cache_clear()
         return self._of_phrases(tuple(dict.fromkeys(filter(None, spoken))))
 
     def _made_of(self, phrases: tuple[str, ...]) -> Served:
@@ -61,8 +68,8 @@ class Grammars:
         words = dict.fromkeys(" ".join(phrases).split())
         grammar = Grammar()
         grammar.add_rule("phrases", one_of(one_of(*phrases), repeat(one_of(*words)), weights=[1, _OTHER_ORDER]))
-        recognizer = self._make(grammar)
-        return Served("phrase_list", self._language or language_of(recognizer), lambda: recognizer)
+        recognizer = Recognizer(grammar, model=self.named().current().model, **self._options)
+        return Served("phrase_list", self.named().language, lambda: recognizer)
 
 
 def language_of(recognizer: Recognizer) -> str:

@@ -49,8 +49,7 @@ def served(*grammars, clients=64, seconds=30, timeout=60, token=None, wake=None,
     """A grammar is a bundled one's name, or a name with a function that makes its recogniser."""
     makers = dict(each if isinstance(each, tuple) else (each, lambda each=each: recognizer(each)) for each in grammars)
     by_name = {name: Reloading(make) for name, make in makers.items()}
-    grammars = Grammars(by_name, lambda grammar: oasis.Recognizer(grammar, model=model()), None)
-    service = Service(grammars, Limits(clients, seconds, timeout))
+    service = Service(Grammars(by_name), Limits(clients, seconds, timeout))
     waking = wake and Served("wake words", "en", lambda: recognizer(None, tuple(wake.items())))
     loop, stack = asyncio.new_event_loop(), AsyncExitStack()
     (thread := threading.Thread(target=loop.run_forever, daemon=True)).start()

@@ -185,7 +185,8 @@ def test_a_stream_s_utterances_and_messages_are_limited():
 
 def test_on_sigterm_open_utterances_get_their_results(tmp_path):
     (tmp_path / "token").write_bytes(b"\xef\xbb\xbfs3cret\r\n")
-    line = "serve -g yes-no -g home=lights -g builtin:digits?length=4 --port 0 --http 0 --token-file token".split()
+    line = "serve -g yes-no -g home=lights -g builtin:digits?length=4 --port 0 --http 0".split()
+    line += "--token-file", "token", "--transcribe"
     environment = os.environ | {"PYTHONPATH": str(SAMPLE.parents[1])}
     options = {"cwd": tmp_path, "env": environment, "stderr": subprocess.PIPE, "text": True}
     with subprocess.Popen([sys.executable, "-m", "oasis", *line], **options) as process:
@@ -195,6 +196,8 @@ def test_on_sigterm_open_utterances_get_their_results(tmp_path):
             )
             names = json.loads(send(port, "/v1/models", Authorization="Bearer s3cret")[1])["data"]
             assert [each["id"] for each in names] == ["yes-no", "home", "digits"]
+            with socket_to(port, "/?token=s3cret") as other:
+                assert "kitchen" in ask(other, LINE + PAUSE)["heard"]
             path = "/?model=home&token=s3cret"
             with socket_to(port, path) as speaking, socket_to(port, path) as stalled:
                 with sockets.create_connection(("127.0.0.1", wyoming), 60) as assist, assist.makefile("rb") as replies:
