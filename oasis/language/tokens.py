@@ -31,6 +31,11 @@ def joined(words: list[str]) -> str:
     return re.sub(f"(?<={_UNSPACED}) (?={_UNSPACED})", "", " ".join(words))
 
 
+def is_unspaced(character: str) -> bool:
+    """Whether it is of a script that is written without spaces between words. Korean has them."""
+    return bool(re.fullmatch(_UNSPACED, character)) and not "\uac00" <= character <= "\ud7a3"
+
+
 def trimmed(token: str, said: str = _SAID_ALOUD) -> str:
     """Without the punctuation around it. A number keeps its sign and its decimal point. said: the marks that stay."""
     token = token.replace("−", "-")

@@ -51,6 +51,7 @@ class Home(NamedTuple):
     answers: tuple[str, ...] = ()  # to the questions that satellites ask
     unnamed: tuple[str, ...] = ()  # the ids of exposed entities that have no name for Assist
     unexposed: tuple[str, ...] = ()  # the names of the other entities
+    country: str | None = None
 
 
 @dataclass(frozen=True)
@@ -103,8 +104,9 @@ class Connection:
             for key in exposed
             for name in names[key]
         ]
+        config = self._ask("get_config")
         return Home(
-            self._ask("get_config")["language"],
+            config["language"],
             tuple(dict.fromkeys(entities)),
             with_aliases(self._ask("config/area_registry/list")),
             with_aliases(self._ask("config/floor_registry/list", [])),
@@ -112,6 +114,7 @@ class Connection:
             self._answers(states),
             tuple(key for key in exposed if not names[key]),
             tuple(friendly_name(state) for key, state in states.items() if key not in names),
+            config.get("country"),
         )
 
     def triggers(self) -> tuple[str, ...]:

@@ -10,7 +10,7 @@ from oasis.language import Grammar
 from oasis.language.pronunciation.number_words import primary
 from oasis.server.home.api import Address, Connection, Home, HomeError, TokenError, connected
 from oasis.server.home.custom import CustomSentences, custom_files
-from oasis.server.home.sentences import Templates, grammar_of, sentences_for
+from oasis.server.home.sentences import Templates, grammar_of, language_of, sentences_for
 
 _log = logging.getLogger(__name__)
 _SECONDS_BETWEEN_GLANCES = 1.0  # at the triggers, which come and go with no event of their own, and at the files
@@ -33,7 +33,7 @@ class Follower:
 
     @property
     def language(self) -> str:
-        return self._language or self.home.language
+        return language_of(self.home, self._language)
 
     @property
     def summary(self) -> str:

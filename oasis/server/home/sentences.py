@@ -21,6 +21,7 @@ from oasis.server.home.api import Home
 _log = logging.getLogger(__name__)
 _SOURCE = "<Home Assistant>"
 _TRIGGERS, _ANSWERS = "SentenceTrigger", "QuestionAnswer"  # the intents of automations' sentences
+_OTHER_CODES = {"no": "nb", "iw": "he"}
 _SECTIONS = ("intents", "lists", "expansion_rules", "skip_words")
 
 Templates = dict[str, Any]  # the data of a file of hassil's
@@ -30,7 +31,7 @@ def sentences_for(
     home: Home, language: str | None = None, custom: Sequence[Templates] = (), all_templates: bool = True
 ) -> Templates:
     """all_templates: all that Home Assistant understands, and not only those that it has for speech-to-phrase."""
-    code = language or home.language
+    code = language_of(home, language)
     usual, few = _usual(code, True), None if all_templates else _usual(code, False)
     if usual is None and not custom:
         known = ", ".join(each for each in home_assistant_intents.get_languages() if _usual(each, False))
@@ -50,6 +51,16 @@ def sentences_for(
             _log.warning("%s: Home Assistant puts the home's own list in place of {%s}; %s", _place(own), name, advice)
         data["lists"][name] = {"values": values}
     return data
+
+
+def language_of(home: Home, chosen: str | None = None) -> str:
+    """Home Assistant names Chinese by its script, and its templates by their region. Hong Kong's are Cantonese."""
+    code = chosen or home.language
+    language, *subtags = re.split("[-_]", code.upper())
+    if language != "ZH":
+        return _OTHER_CODES.get(code.lower(), code)
+    by_script = "HK" if "HANT" in subtags else "CN"
+    return "zh-" + next(each for each in (*subtags, home.country, by_script) if each in ("CN", "HK", "TW"))
 
 
 def grammar_of(sentences: Templates) -> Grammar:

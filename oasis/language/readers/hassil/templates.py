@@ -15,6 +15,7 @@ from hassil.util import fold_case, remove_punctuation
 
 from oasis.errors import GrammarError
 from oasis.language import limits
+from oasis.language.pronunciation.number_words import primary
 from oasis.language.readers.document import Document
 from oasis.language.readers.foreign_marks import warn_of_marks
 from oasis.language.readers.hassil.holding import Holding, either
@@ -37,9 +38,12 @@ from oasis.language.rules import (
     series,
     with_wildcards,
 )
+from oasis.language.tokens import is_unspaced
 
 _SYNTAX = re.compile(r"[()\[\]{}<>|;\\]")
 _SPACE = " "
+# In these languages a whole sentence would be one word. So each piece is a word, and the text is put together again.
+_UNSPACED_LANGUAGES = ("cmn", "ja", "th", "yue", "zh")
 # For each character of a list's value. Home Assistant takes the parse with the longest name, then the fewest wildcards,
 # and then the most fixed text.
 _HANDICAPS = {True: -10_000.0, False: 50.0}
@@ -77,6 +81,7 @@ class _UnknownRule(Exception):
 class Templates:
     def __init__(self, document: Document) -> None:
         self._document = document
+        self._is_unspaced = primary(document.language or "") in _UNSPACED_LANGUAGES
         self._parsed: dict[str, Any] = {}
         self._edges_of_rules: dict[tuple[Scope, str], _Edges] = {}
         self._defined: dict[tuple[Any, ...], str | None] = {}  # None for a rule that nothing can match
@@ -103,7 +108,9 @@ class Templates:
             self._document.faults.warn(*place_of(template, self._document), cause)
         if self._document.faults.lenient:
             node = self._without_catch_all(template, node)
-        return VOID if node is NULL else node
+        if node in (NULL, VOID):
+            return VOID
+        return Rewritten(node, _as_written) if self._is_unspaced else node
 
     def with_any_of(self, keywords: Sequence[str], node: Node) -> Node:
         wanted = set(map(fold_case, keywords))
@@ -183,7 +190,8 @@ class Templates:
             text, line = "".join(items), place_of(reading.template, self._document)[1]
             node = phrase(text, line) if reading.in_list else with_wildcards(text, line)
             # Nobody says a lone "-" or "/", but hassil needs it in the text.
-            return Rewritten(NULL, partial(_only, text)) if node is NULL and remove_punctuation(text).strip() else node
+            is_kept = remove_punctuation(text).strip() or (self._is_unspaced and _SPACE in text)
+            return Rewritten(NULL, partial(_only, text)) if node is NULL and is_kept else node
         if len(items) == 1 and isinstance(item := items[0], hassil.RuleReference):
             key = ("rule", item.rule_name, reading.scope, reading.context)
             return self._shared(key, f"<{item.rule_name}>", lambda: self._words(*self._opened(item, reading)), reading)
@@ -273,7 +281,10 @@ class Templates:
                     str(text) if out is None else out,
                 )
                 written = (before + (shown or text) + after).split()
-                if isinstance(node, Phrase) and (shown or len(written) > len(node.words)):  # it has a lone mark
+                keeps_spaces = self._is_unspaced and len(written) > 1
+                if isinstance(node, Phrase) and (
+                    shown or keeps_spaces or len(written) > len(node.words)
+                ):  # a lone mark
                     node = Display(node, " ".join(written))
             if node not in (VOID, NULL):
                 handicap = len(text) * _HANDICAPS[item.slot_name == "name"]
@@ -312,7 +323,10 @@ class Templates:
 
     def _edges(self, item: Item, reading: _Reading) -> _Edges:
         if isinstance(item, str):
-            return _Edges(False, item != _SPACE, item != _SPACE)
+            starts, ends = (
+                end != _SPACE and not (self._is_unspaced and is_unspaced(end)) for end in item[0] + item[-1]
+            )
+            return _Edges(False, starts, ends)
         if isinstance(item, hassil.RuleReference):
             if (key := (reading.scope, item.rule_name)) not in self._edges_of_rules:
                 self._edges_of_rules[key] = self._edges_in_order(*self._opened(item, reading))
@@ -344,6 +358,15 @@ def _flat(items: Sequence[Item]) -> Iterator[Item]:
 
 def _only(text: str, words: list[Any]) -> list[str]:
     return [text]
+
+
+def _as_written(words: list[Any]) -> list[str]:
+    """Beside a script without spaces, there are only those that the template has."""
+    text = ""
+    for word in map(str, words):
+        is_tight = not text or any(end == _SPACE or is_unspaced(end) for end in text[-1] + word[:1])
+        text += word if is_tight else f" {word}"
+    return [" ".join(text.split())]
 
 
 def _check_brackets(template: str) -> None:
