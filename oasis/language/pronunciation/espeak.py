@@ -17,6 +17,7 @@ from oasis.language.pronunciation.voices import UNREADABLE, Voice
 
 _NUMBER = re.compile(r"((?<![\w.,])-?[0-9]+(?:[.,][0-9]{1,2})?(?![\w.,]*\w))")
 _UNSPACED = ("cmn", "ja", "yue")
+_POINTS = {"cmn": "点", "ja": "点", "yue": "点", "ko": "점"}  # these voices pass over a decimal point
 _IN_ASCII = re.compile(r"([A-Za-z']+|-?[0-9]+)")
 
 
@@ -41,16 +42,14 @@ class Espeak(Base):
         parts = {token: self._parts(token, own) for token in tokens}
         self._learn([word for each in parts.values() for ways in each for way in ways for word in way])
 
-        def sound(way: list[str], token: str) -> Variants:
+        def sound(ways: list[list[str]], token: str) -> Variants:
+            readable = [way for way in ways if all(own.get(word) or self._known[word] for word in way)] or ways
             try:
-                return in_sequence([own.get(word) or self._sound_of(word) for word in way])
+                return either(in_sequence([own.get(word) or self._sound_of(word) for word in way]) for way in readable)
             except LexiconError as error:
                 raise LexiconError(f'espeak-ng cannot pronounce "{token}" in {self.language!r}: {error}') from None
 
-        return {
-            token: in_sequence([either(sound(way, token) for way in ways) for ways in each])
-            for token, each in parts.items()
-        }
+        return {token: in_sequence([sound(ways, token) for ways in each]) for token, each in parts.items()}
 
     def read_respellings(self, texts: Sequence[str], own: Entries) -> dict[str, Variants]:
         """Hyphens may join syllables, which sound otherwise alone, or words."""
@@ -92,8 +91,9 @@ class Espeak(Base):
         """For each part of a token, the ways to say it, as words. A sign or a fraction is left to espeak-ng."""
         if token.endswith(".") and (ordinals := read_as_ordinal(token[:-1], self.language)):  # "1. Stock"
             return [[words_in(way) for way in (*read_out(token[:-1], self.language), *ordinals)]]
-        if self._voice.code in _UNSPACED:  # these voices have no word for a decimal point
-            token = re.sub(r"(?<=\d)\.(\d+)", lambda fraction: "点" + " ".join(fraction[1]), token)
+        if point := _POINTS.get(self._voice.code):
+            token = re.sub(r"(?<=\d)\.(\d+)", lambda fraction: " ".join(["", point, *fraction[1]]), token)
+        if self._voice.code in _UNSPACED:
             token = " ".join(_IN_ASCII.split(token))
         parts = []
         for at, piece in enumerate(_NUMBER.split(token)):

@@ -9,6 +9,7 @@ from oasis.errors import LexiconError
 
 _EXTRAS = {"cmn": ("chinese", "pypinyin"), "ja": ("japanese", "sudachipy", "sudachidict_small")}
 _MOST_READINGS = 4
+_PERCENT = {"ja": "パーセント", "ko": "퍼센트"}  # espeak-ng would say it in English
 _PROPER_NOUN = "固有名詞"
 _PARTICLES = {"は": "ワ", "へ": "エ"}
 # The dictionary takes some numerals for names.
@@ -29,6 +30,8 @@ def require_extra(code: str) -> None:
 
 def readings_of(word: str, code: str) -> list[str]:
     """In pinyin or kana, likeliest first, if any is known. In any other language a word is its own reading."""
+    if word == "%" and code in _PERCENT:
+        return [_PERCENT[code]]
     if code not in _EXTRAS or word.isascii():
         return [word]
     require_extra(code)

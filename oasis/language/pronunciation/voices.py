@@ -55,7 +55,7 @@ _CORRECTIONS = (
     ("yue", "c", "ts"),
     ("yue", "oe|eo", "œ"),
     ("yue", "yu", "y"),
-    ("da", r"\?", "ʔ"),
+    ("da om", r"\?", "ʔ"),
     ("de", r"\?\?", "ʊɐ"),  # as version 1.52 prints it
     ("ja", "ä", "a"),
     ("ja", "\N{COMBINING DOWN TACK BELOW}", ""),
@@ -67,7 +67,7 @@ _CORRECTIONS = (
     ("ar", f"((?>{_ARABIC_CONSONANT}){{2}})(?={_ARABIC_CONSONANT})", r"\1a"),
 )
 # Digits are tones, and the marks tell a variant of the phoneme before them.
-_ASCII = str.maketrans("SZNXA", "ʃʒŋχa", '0123456789-#"^+`')
+_ASCII = str.maketrans("SZNXAΦ", "ʃʒŋχaɸ", '0123456789-#"^+`[')
 
 
 class Voice:
@@ -85,10 +85,16 @@ class Voice:
         self._corrections = [each[1:] for each in _CORRECTIONS if self.code in each[0].split()]
 
     def transcribe(self, words: Sequence[str]) -> list[str]:
-        """The IPA of each, or nothing where the voice would name its letters or symbols in place of reading it."""
+        """The IPA of each, or nothing where the voice would spell it out, or pass over a number's sign or point."""
         readable = [word if len(word) <= _LONGEST_WORD and _scripts_in(word) <= self._scripts else "" for word in words]
         lines = self._lines([word.replace("ʼ", "'") for word in readable])
-        return [self._corrected(line, word) for line, word in zip(lines, readable, strict=True)]
+        unmarked = {word: forms for word in readable if (forms := _without_a_mark(word))}
+        said = iter(map(_bare, self._lines([form for forms in unmarked.values() for form in forms])))
+        misread = {word: {next(said) for _ in forms} for word, forms in unmarked.items()}
+        return [
+            "" if _bare(line) in misread.get(word, ()) else self._corrected(line, word)
+            for line, word in zip(lines, readable, strict=True)
+        ]
 
     def _corrected(self, line: str, word: str) -> str:
         is_foreign = "(en)" in line and "LATIN" not in _scripts_in(word)
@@ -111,6 +117,15 @@ class Voice:
             return ["".join(lines)]
         half = len(words) // 2
         return self._lines(words[:half]) + self._lines(words[half:])
+
+
+def _without_a_mark(word: str) -> list[str]:
+    marks = re.finditer(r"[-.,](?=\d)", word)
+    return [word[: mark.start()] + gap + word[mark.end() :] for mark in marks for gap in ("", " ")]
+
+
+def _bare(line: str) -> str:
+    return re.sub("[ˈˌ ]", "", line)
 
 
 def _scripts_in(word: str) -> set[str]:
