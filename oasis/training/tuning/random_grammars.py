@@ -23,8 +23,7 @@ OUT_OF_GRAMMAR = {"other phrase": 0.55, "similar word": 0.15, "half a phrase": 0
 NOISE = "noise"
 # Calibration takes these too, with some of each of the above.
 _ALSO_IN = {"wildcard": 0.12, "filler": 0.06, "template": 0.36}
-_ALSO_OUT = {"other slots": 0.04, "other value": 0.22, "a word short": 0.08, "words over": 0.21, "affix": 0.12}
-_ALSO_OUT = {kind: 0.88 * share for kind, share in _ALSO_OUT.items()}
+_ALSO_OUT = {"other slots": 0.04, "other value": 0.19, "a word short": 0.07, "words over": 0.19, "affix": 0.1}
 _ALSO_OUT |= {"other wildcard": 0.03, "empty wildcard": 0.02, "other carrier": 0.06}
 ALL_IN = {kind: share * (1 - sum(_ALSO_IN.values())) for kind, share in IN_GRAMMAR.items()} | _ALSO_IN
 ALL_OUT = {"other phrase": 0.1, "similar word": 0.14, "half a phrase": 0.03, "pieces of two": 0.03} | _ALSO_OUT
