@@ -1,4 +1,4 @@
-"""Made-up homes. They hold the names that the sentences of dev/home-* use, and others beside them."""
+"""Made-up homes. The small ones hold the names that the sentences of dev/home-* use, and others beside them."""
 
 from itertools import islice, product
 
@@ -63,25 +63,12 @@ def home(language: str) -> Home:
     return Home(language, tuple(entities), tuple(areas.split(", ")), tuple(floors.split(", ")), ())
 
 
-def large_home() -> Home:
-    """The English home, grown to 1,000 entities and 50 areas."""
-    small = home("en")
-    sides = "North South East West Upper Lower".split()
-    rooms = "Study Attic Cellar Porch Pantry Nursery Lounge".split()
-    areas = (*small.areas, *(f"{side} {room}" for side, room in product(sides, rooms)))
-    things = {
-        "light": "Lamp, Spotlight, Wall Light, Night Light, Light Strip, Chandelier, Lantern",
-        "switch": "Socket, Heater, Charger, Printer",
-        "fan": "Fan, Vent",
-        "cover": "Blind, Shutter",
-        "sensor": "Humidity, Air Quality, Energy",
-        "lock": "Lock",
-        "media_player": "Speaker",
-    }
+def large_home(language: str) -> Home:
+    """The small one, grown to 1,000 entities and 50 areas."""
+    small = home(language)
+    areas = (*small.areas, *islice((f"{area} {count}" for count in range(2, 9) for area in small.areas), 42))
     more = (
-        Entity(f"{area} {name}", domain, None)
-        for area in areas
-        for domain in things
-        for name in things[domain].split(", ")
+        entity._replace(name=f"{area} {entity.name}{end}")
+        for end, entity, area in product(("", " 2"), small.entities, areas)
     )
     return small._replace(entities=(*small.entities, *islice(more, 1000 - len(small.entities))), areas=areas)

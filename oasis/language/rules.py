@@ -169,6 +169,7 @@ class Rule:
     slot: str | None = None  # the name that the entries take when the rule is replaced by a list
     shared: bool = False  # other files may refer to it, or it is in another file, so it need not be used here
     is_intent: bool = False  # programs act on its name and slots, and never on its words
+    names: tuple[tuple[str, ...], ...] = ()  # phrases of it that other words with the same letters may be read as
     if_not_english: str | None = None  # set where OASIS supplies English words: the remedy in another language
 
     def place(self, line: int = 0) -> str:

@@ -157,6 +157,21 @@ def test_free_text_takes_no_more_than_it_must():
     assert Grammar.from_text(text).match(said).slots == {name: each.value for name, each in best.entities.items()}
 
 
+def test_heard_words_that_spell_a_name_are_written_as_that_name():
+    lists = {"name": {"values": ["Desktop", "Side Light"]}, "area": {"values": ["Desk", "Side"]}}
+    grammar = Grammar.from_text(one("wipe {area}[ ](top|light)", "wipe {name}", "dust {area} top", lists=lists))
+    model = oasis.Model.load("en")
+    interpret = grammar.spoken(model.lexicon, model.units).interpret
+    for heard, text, slots in [
+        ("wipe Desk top", "wipe Desktop", {"name": "Desktop"}),
+        ("wipe Sidelight", "wipe Side Light", {"name": "Side Light"}),
+        ("wipe Side light", "wipe Side Light", {"name": "Side Light"}),
+        ("wipe Side top", "wipe Side top", {"area": "Side"}),
+        ("dust Desk top", "dust Desk top", {"area": "Desk"}),
+    ]:
+        assert (interpret(heard.split()).text, interpret(heard.split()).slots) == (text, slots)
+
+
 def test_a_name_beats_fixed_words_as_in_home_assistant():
     intents = {
         "Any": {"data": [{"sentences": ["start the fan"]}]},

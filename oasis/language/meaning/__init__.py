@@ -1,16 +1,18 @@
 """Semantic interpretation: parses a sentence and gives its rule, slots and tags."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, cast
 
 from oasis.errors import GrammarError
-from oasis.language.meaning.parser import Parse, Parser
+from oasis.language.meaning.parser import LookAhead, Parse, Parser
 from oasis.language.meaning.sentences import Labels, TypedText
 from oasis.language.meaning.slots import Interpretation
 from oasis.language.rules import Bounded, Reference, Rule
 
 _MOST_PARSES = 256
+_LONGEST_NAME = 8  # words
+_MOST_LOOKED_AHEAD = 200_000
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,8 @@ class Interpreter:
     def __init__(self, rules: Mapping[str, Rule], active: Sequence[str], source: str) -> None:
         self._rules, self._active, self._source = rules, active, source
         self._parses: dict[tuple[str, ...], Parse] = {}
+        self._look_ahead = LookAhead(rules)
+        self._names = {_letters(name): name for rule in rules.values() for name in rule.names}
 
     def __call__(self, labels: Sequence[str]) -> Meaning:
         return Meaning(*_read(self._rules, self._parse(labels), self._source))
@@ -60,13 +64,33 @@ class Interpreter:
 
     def _parse(self, labels: Sequence[str]) -> Parse:
         key = tuple(labels)
-        parse = self._parses.get(key) or Parser(self._rules, Labels(labels), self._source).parse(self._active)
+        if key in (parses := self._parses):
+            return parses[key]
+        if self._look_ahead.size > _MOST_LOOKED_AHEAD:
+            self._look_ahead = LookAhead(self._rules)
+        parsers = [
+            Parser(self._rules, Labels(each), self._source, look_ahead=self._look_ahead)
+            for each in self._spellings(key)
+        ]
+        _, parse = min(((each, each.parse(self._active)) for each in parsers), key=lambda pair: pair[0].cost)
         if parse is None:
             raise GrammarError(f"{self._source}: {' '.join(labels)!r} is not a sentence of this grammar")
         if len(self._parses) >= _MOST_PARSES:
             self._parses = {}
         self._parses[key] = parse
         return parse
+
+    def _spellings(self, labels: tuple[str, ...]) -> Iterator[tuple[str, ...]]:
+        """The search cannot tell "desk top" from the name "Desktop", so the handicaps choose."""
+        yield labels
+        for start in range(len(labels) if self._names else 0):
+            for stop in range(start + 1, min(start + _LONGEST_NAME, len(labels)) + 1):
+                if (name := self._names.get(_letters(labels[start:stop]))) and name != labels[start:stop]:
+                    yield (*labels[:start], *name, *labels[stop:])
+
+
+def _letters(words: Sequence[str]) -> str:
+    return "".join(words).casefold().replace("-", "")
 
 
 def match(

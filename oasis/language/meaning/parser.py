@@ -28,6 +28,9 @@ from oasis.language.rules import (
 
 # Of equally probable derivations, the one with earlier options and longer repeats wins.
 _TIE_BREAK = 1e-9
+_DEEPEST = 60  # levels that a look-ahead follows
+
+_Start = Literal["maybe", "empty", "never"]  # whether a node may start with some word, or else may be empty
 
 
 class Parse(NamedTuple):
@@ -84,11 +87,64 @@ def _gather_first_keys(node: Node, keys: set[str]) -> Literal["word", "nullable"
 _indexes: WeakKeyDictionary[Choice, _FirstIndex] = WeakKeyDictionary()
 
 
+def _index_of(node: Choice) -> _FirstIndex:
+    return _indexes.get(node) or _indexes.setdefault(node, _FirstIndex(node))
+
+
+class LookAhead:
+    """The options of a choice that may start with a word. It sees through references, so it serves one set of rules."""
+
+    def __init__(self, rules: Mapping[str, Rule]) -> None:
+        self._rules = rules
+        self._found: dict[tuple[Choice, str], list[int]] = {}
+        self._starts: dict[tuple[str, str], _Start] = {}  # of rules
+
+    @property
+    def size(self) -> int:
+        return len(self._found)
+
+    def options(self, node: Choice, key: str, depth: int = 0) -> list[int]:
+        """With those that may be empty. At the end of the sentence, the key is empty too."""
+        if (found := self._found.get((node, key))) is None:
+            index = _index_of(node)
+            others = [number for number in index.others if self._start(node.options[number], key, depth) != "never"]
+            found = self._found[node, key] = others + index.by_key.get(key, [])
+        return found
+
+    def _start(self, node: Node, key: str, depth: int) -> _Start:
+        if depth > _DEEPEST:  # which ends left recursion too
+            return "maybe"
+        if isinstance(node, Phrase):
+            return "maybe" if is_symbol(node.words[0]) or key in keys_of(node.words[0]) else "never"
+        if isinstance(node, Reference):
+            if (node.target, key) not in self._starts:
+                self._starts[node.target, key] = self._start(self._rules[node.target].body, key, depth + 1)
+            return self._starts[node.target, key]
+        if isinstance(node, Choice):
+            starts = {
+                self._start(node.options[number], key, depth + 1) for number in self.options(node, key, depth + 1)
+            }
+            return "maybe" if "maybe" in starts else "empty" if starts else "never"
+        if not isinstance(node, Series | Repeat | Annotation | Tag):
+            return "maybe"
+        for child in children(node):
+            if (start := self._start(child, key, depth + 1)) != "empty":
+                return "empty" if start == "never" and isinstance(node, Repeat) and node.least == 0 else start
+        return "empty"
+
+
 class Parser:
     """The Earley chart of one sentence. At the position `exhaustive_at`, every option is predicted: no look-ahead."""
 
-    def __init__(self, rules: Mapping[str, Rule], sentence: Sentence, source: str, exhaustive_at: int = -1) -> None:
-        self._rules = rules
+    def __init__(
+        self,
+        rules: Mapping[str, Rule],
+        sentence: Sentence,
+        source: str,
+        exhaustive_at: int = -1,
+        look_ahead: LookAhead | None = None,
+    ) -> None:
+        self._rules, self._look_ahead = rules, look_ahead
         self._sentence = sentence
         self._source = source
         self._exhaustive_at = exhaustive_at
@@ -97,6 +153,7 @@ class Parser:
         self._waiting: dict[tuple[Node, int], dict[tuple[Node, int, int], _EarleyItem]] = {}
         self._completed: dict[tuple[Node, int, int], tuple[float, Parse]] = {}
         self._steps = 0
+        self.cost = inf  # of the parse that it has found
 
     def parse(self, active: Sequence[str]) -> Parse | None:
         """The parse of a reference to one of the active rules."""
@@ -109,7 +166,7 @@ class Parser:
         whole = self._completed.get((root, 0, len(self._sentence.keys)))
         if whole is None:
             return None
-        _, parse = whole
+        self.cost, parse = whole
         return parse.backpointers[0]
 
     def _add(self, item: _EarleyItem, position: int) -> None:
@@ -134,7 +191,7 @@ class Parser:
         elif dot:
             self._complete(item, node.handicap if isinstance(node, Property | Defaults) else 0.0, position)
         elif isinstance(node, Choice):
-            index = _indexes.get(node) or _indexes.setdefault(node, _FirstIndex(node))
+            index = _index_of(node)
             for number in self._candidates(node, index, position):
                 cost = log(index.total / node.weights[number]) + _TIE_BREAK * number / len(node.options)
                 self._predict(node.options[number], item, 1, cost, position)
@@ -158,8 +215,8 @@ class Parser:
     def _candidates(self, node: Choice, index: _FirstIndex, position: int) -> Iterable[int]:
         if position == self._exhaustive_at:
             return range(len(node.options))
-        keys = self._sentence.keys
-        return index.others + (index.by_key.get(keys[position], []) if position < len(keys) else [])
+        key = self._sentence.keys[position] if position < len(self._sentence.keys) else ""
+        return self._look_ahead.options(node, key) if self._look_ahead else index.others + index.by_key.get(key, [])
 
     def _predict(self, child: Node, item: _EarleyItem, dot: int, cost: float, position: int) -> None:
         """Predict `child` here, or scan it if it is a leaf. Wherever it completes, `item` advances to `dot`."""

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
 from itertools import islice, product
 from typing import TYPE_CHECKING, Any, NamedTuple
 from weakref import WeakKeyDictionary
@@ -11,7 +12,8 @@ from weakref import WeakKeyDictionary
 from oasis.errors import LexiconError
 from oasis.language import limits
 from oasis.language.automaton.outline import Outline, PhraseList, outline
-from oasis.language.rules import Forms, Node, Phrase, Rule, Wildcard, Word, walk
+from oasis.language.graph import reachable
+from oasis.language.rules import Forms, Node, Phrase, Reference, Rule, Wildcard, Word, walk
 from oasis.language.speech.prefix_tree import TrieNode, Units, WordTrie
 from oasis.language.speech.written import Listening
 from oasis.language.tokens import without_symbols
@@ -53,6 +55,23 @@ class Pronouncer:
         if rule not in self._rules:
             self._rules[rule] = self._pronounced(rule)
         return self._rules[rule]
+
+    def prepare(self, rules: Mapping[str, Rule], active: Sequence[str]) -> None:
+        """Another language's words come from a program, which should start once and not for each rule."""
+        words: dict[Word, None] = {}
+
+        def gather(name: str) -> Collection[str]:
+            if rules[name] in self._rules:
+                return self._rules[rules[name]].outline.callees
+            nodes = list(walk(rules[name].body))
+            words.update({word: None for node in nodes if isinstance(node, Phrase) for word in node.words})
+            return {node.target: None for node in nodes if isinstance(node, Reference)}
+
+        if self.lexicon.language and not self.lexicon.is_english:
+            reachable(active, gather)
+            texts = [text for word in words if len(text := word.spoken or word.text) <= limits.WORD]
+            with suppress(LexiconError):  # each rule names its own
+                self.lexicon.pronounce_all(" ".join(texts).split())
 
     def pronounce(self, tokens: list[str]) -> dict[str, tuple[Units, ...]]:
         """Of words that are not the grammar's. One that cannot be said has no pronunciations."""

@@ -77,6 +77,7 @@ class SpokenGrammar(ListedLanguageModel):
         self._source = source
         self._pronouncer = pronouncer
         self._interpreter = Interpreter(self._rules, self._active, source)
+        pronouncer.prepare(rules, active)
         used = reachable(active, lambda name: pronouncer.rule(rules[name]).outline.callees)
         spoken = {name: pronouncer.rule(rules[name]) for name in used}
         faults = [f"{rules[name].place(line)}: {cause}" for name in used for line, cause in spoken[name].faults]

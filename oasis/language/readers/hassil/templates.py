@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import lru_cache, partial
 from itertools import permutations
 from math import factorial
 from pathlib import Path
@@ -36,6 +36,7 @@ from oasis.language.rules import (
     choice,
     phrase,
     series,
+    walk,
     with_wildcards,
 )
 from oasis.language.tokens import is_unspaced
@@ -64,6 +65,9 @@ class _Edges(NamedTuple):
     empty: bool
     starts: bool
     ends: bool
+
+
+_APART, _JOINING = _Edges(False, False, False), _Edges(False, True, True)
 
 
 class _Reading(NamedTuple):
@@ -187,6 +191,8 @@ class Templates:
 
     def _cluster(self, items: list[Item], reading: _Reading) -> Node:
         if all(isinstance(item, str) for item in items):
+            if items == [_SPACE] and not self._is_unspaced:
+                return NULL
             text, line = "".join(items), place_of(reading.template, self._document)[1]
             node = phrase(text, line) if reading.in_list else with_wildcards(text, line)
             # Nobody says a lone "-" or "/", but hassil needs it in the text.
@@ -222,6 +228,8 @@ class Templates:
         key = ("list", item.list_name, item.slot_name, item.is_capture, before, after, reading.scope)
         key += (self._values_for(item.list_name, reading),)  # type: ignore[assignment]
         node = self._shared(key, f"{{{item.list_name}}}", lambda: self._list(item, before, after, reading), reading)
+        if item.slot_name == "name" and (rule := self._targets.get(node)) and not rule.names:
+            rule.names = _plain_values(rule.body)
         rest = self._words(items[end:], reading)
         return VOID if VOID in (node, rest) else series([node, rest])
 
@@ -323,19 +331,17 @@ class Templates:
 
     def _edges(self, item: Item, reading: _Reading) -> _Edges:
         if isinstance(item, str):
-            starts, ends = (
-                end != _SPACE and not (self._is_unspaced and is_unspaced(end)) for end in item[0] + item[-1]
-            )
-            return _Edges(False, starts, ends)
+            if item != _SPACE and self._is_unspaced:
+                return _Edges(False, not is_unspaced(item[0]), not is_unspaced(item[-1]))
+            return _APART if item == _SPACE else _JOINING
         if isinstance(item, hassil.RuleReference):
             if (key := (reading.scope, item.rule_name)) not in self._edges_of_rules:
                 self._edges_of_rules[key] = self._edges_in_order(*self._opened(item, reading))
             return self._edges_of_rules[key]
         if isinstance(item, hassil.Alternative):
             each = [self._edges_in_order([option], reading) for option in item.items]
-            return _Edges(*(any(edge[at] for edge in each) for at in range(3)))
-        is_list = isinstance(item, hassil.ListReference)  # else a permutation, whose parts stand between spaces
-        return _Edges(False, is_list, is_list)
+            return _Edges(*map(any, zip(*each, strict=True)))
+        return _JOINING if isinstance(item, hassil.ListReference) else _APART  # a permutation stands between spaces
 
     def _edges_in_order(self, items: Sequence[Item], reading: _Reading) -> _Edges:
         empty, starts, ends = True, False, False
@@ -347,13 +353,24 @@ class Templates:
 
 def _flat(items: Sequence[Item]) -> Iterator[Item]:
     for item in items:
-        if isinstance(item, hassil.TextChunk | str):
-            text = item if isinstance(item, str) else item.original_text
-            yield from (_SPACE if piece.isspace() else piece for piece in re.findall(r"\s+|\S+", text))
+        if isinstance(item, str):
+            yield from _pieces(item)
+        elif isinstance(item, hassil.TextChunk):
+            yield from _pieces(item.original_text)
         elif isinstance(item, hassil.Sequence):
             yield from _flat(item.items)
         else:
             yield item
+
+
+def _plain_values(body: Node) -> tuple[tuple[str, ...], ...]:
+    values = [node.item for node in walk(body) if isinstance(node, Property | Display)]
+    return tuple(tuple(word.text for word in value.words) for value in values if isinstance(value, Phrase))
+
+
+@lru_cache(maxsize=10_000)
+def _pieces(text: str) -> tuple[str, ...]:
+    return tuple(_SPACE if piece.isspace() else piece for piece in re.findall(r"\s+|\S+", text))
 
 
 def _only(text: str, words: list[Any]) -> list[str]:
