@@ -4,7 +4,7 @@ from typing import Any
 
 from oasis.language.readers.document import Document
 from oasis.language.readers.hassil import keys
-from oasis.language.readers.hassil.holding import either
+from oasis.language.readers.hassil.definitions import either
 from oasis.language.readers.hassil.lists import Context, Lists
 from oasis.language.readers.hassil.templates import Scope, Templates
 from oasis.language.readers.yaml_data import Fields, parsed, place_of
@@ -32,7 +32,7 @@ def read_intents(data: Any, document: Document) -> None:
     for name in (intents := top.table("intents")).names:
         with document.faults.costing(name):
             _intent(intents.table(name), shared, templates)
-    templates.report()
+    templates.slots.report()
 
 
 def _intent(intent: Fields, shared: Scope, templates: Templates) -> None:
