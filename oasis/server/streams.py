@@ -40,10 +40,13 @@ class Format(NamedTuple):
 class Stream:
     """After `end` it may be used again, and times go on."""
 
-    def __init__(self, service: Service, client: Client, grammar: Served, form: Format, **options: Any) -> None:
+    def __init__(
+        self, service: Service, client: Client, grammar: Served, form: Format, partials: bool = False, **options: Any
+    ) -> None:
         """options: those of `Recognizer.listener`. With `end_silence=None` the client gives the utterance's end."""
         self.form, self.grammar = form, grammar
         self._service, self._client, self._options = service, client, options
+        self._partials = partials
         self._is_one_utterance = options.get("end_silence", 0) is None
         self._bytes = bytearray()  # not yet decoded
         self._n_bytes = 0
@@ -115,6 +118,8 @@ class Stream:
             results += self._listener.end()
         elif any(each.status in ("match", "no-match") for each in results):
             self._follow_grammar()
+        if self._partials and not last and (partial := self._listener.partial()) is not None:
+            results.append(partial)
         self._due = self._origin + self._listener.due
         return [_later(self._within_limit(result), self._origin) for result in results]
 

@@ -84,7 +84,7 @@ def test_openai_s_client_is_told_what_is_wrong(openai):
 
 def test_vosk_s_protocol(port):
     call = LINE + PAUSE + LINE
-    expected = [each for each in recognizer("lights").stream([call], 8000, partials=True) if each.status != "partial"]
+    expected = list(recognizer("lights").stream([call], 8000))
     with socket_to(port) as socket:
         replies = [ask(socket, piece) for piece in pieces(call, 3199)] + [ask(socket, '{"eof" : 1}')]
         assert list(socket) == []
@@ -95,11 +95,12 @@ def test_vosk_s_protocol(port):
     assert results[1]["result"] == [
         {"word": each.word, "start": each.start, "end": each.end, "conf": each.confidence} for each in expected[1].words
     ]
-    assert {"partial": "dim the kitchen"} in replies and replies[replies.index(results[0]) + 1] == {"partial": ""}
+    assert any(each.get("partial", "").startswith("dim the") for each in replies[: replies.index(results[0])])
+    assert replies[replies.index(results[0]) + 1] == {"partial": ""}
 
 
 def test_gathering_the_audio_delays_no_result(port):
-    listener = recognizer("lights").listener(8000, partials=True)
+    listener = recognizer("lights").listener(8000)
     frames = pieces(LINE + PAUSE, 640)
     [expected] = [at for at, frame in enumerate(frames) if any(listener.push(frame))]
     with socket_to(port) as socket:

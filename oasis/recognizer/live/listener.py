@@ -39,6 +39,12 @@ class Listener:
         """End the stream, and with it an open utterance. It also gives what was said before an `AudioError`."""
         return list(self._end())
 
+    def partial(self) -> Result | None:
+        """The words so far, if they have changed. Unlike `partials=True`, it makes the model run no more often."""
+        if not isinstance(self._session, Session):
+            raise UsageError("without an end silence, the words so far need partials=True")
+        return self._session.partial()
+
     def stream(self, chunks: Iterable[Chunk]) -> Iterator[Result]:
         """Push all the chunks, and end. It stops at each result, even inside a chunk, so a turn can begin there."""
         if isinstance(chunks, str) or not isinstance(chunks, Iterable):

@@ -128,6 +128,9 @@ class Session:
     def end(self) -> Iterator[Result]:
         yield from self._tick(self._buffer.received, last=True)
 
+    def partial(self) -> Result | None:
+        return self._open.partial() if self._open else None
+
     def begin_turn(self, task: Callable[[], Task] | None, **timeouts: Any) -> None:
         if task and task().model.front_end is not self._model.front_end:
             raise UsageError("a stream has one model: make each turn's Recognizer with model=the_first.model")
@@ -165,7 +168,7 @@ class Session:
             self._begin_stretch()
         elif self._lacking() <= _SOON:
             yield from self._close()
-        elif self._partials and self._open and (partial := self._open.partial()) is not None:
+        elif self._partials and (partial := self.partial()) is not None:
             yield partial
         if (last and self._wake_words) or self._end_of_patience() <= now + _SOON:
             yield from self._give_up()

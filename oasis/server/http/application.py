@@ -5,6 +5,7 @@ import logging
 from collections.abc import AsyncIterator, Mapping
 from contextlib import asynccontextmanager
 from functools import partial
+from typing import Any
 
 from aiohttp import web
 from aiohttp.http import HttpProcessingError
@@ -26,9 +27,7 @@ _MOST_IDLE = 512  # connections without a request
 
 
 @asynccontextmanager
-async def serving(
-    service: Service, access: Access, port: int, silences: Mapping[str, float | None]
-) -> AsyncIterator[str]:
+async def serving(service: Service, access: Access, port: int, silences: Mapping[str, Any]) -> AsyncIterator[str]:
     """silences: the options of `Recognizer.listener` that end a stream's utterances."""
     idle = _Idle(service.limits.timeout)
 

@@ -24,7 +24,7 @@ class Call:
     protocol: str
     subprotocols: tuple[str, ...] = ()
 
-    def __init__(self, service: Service, client: Client, grammar: Served, silences: Mapping[str, float | None]) -> None:
+    def __init__(self, service: Service, client: Client, grammar: Served, silences: Mapping[str, Any]) -> None:
         self._service, self._client, self._grammar, self._silences = service, client, grammar, silences
         self.is_over = False
         self.has_result = False  # among the latest replies
@@ -50,7 +50,7 @@ class Call:
 
 
 async def serve(
-    service: Service, request: web.Request, kind: type[Call], silences: Mapping[str, float | None]
+    service: Service, request: web.Request, kind: type[Call], silences: Mapping[str, Any]
 ) -> web.StreamResponse:
     socket = web.WebSocketResponse(
         protocols=kind.subprotocols, max_msg_size=MOST_MESSAGE_BYTES + 1, compress=False, autoping=False

@@ -27,8 +27,8 @@ class Call(sockets.Call):
 
     async def audio(self, data: bytes) -> list[Fields]:
         if self._stream is None:
-            options = {**self._silences, "partials": True, "speech_start": bool(self._config["speech_start"])}
-            self._stream = Stream(self._service, self._client, self._grammar, self._format(), **options)
+            options = {**self._silences, "speech_start": bool(self._config["speech_start"])}
+            self._stream = Stream(self._service, self._client, self._grammar, self._format(), partials=True, **options)
         self._take(await self._stream.push(data))
         if len(self._due) > _MOST_DUE:
             raise UsageError("each message gets one result, and too many are waiting; send shorter pieces")
