@@ -13,6 +13,7 @@ from oasis.language import limits
 from oasis.language.building import Part, as_node, listed
 from oasis.language.faults import Faults, suggestion
 from oasis.language.meaning import Match, match
+from oasis.language.pronunciation.number_words import primary
 from oasis.language.rules import Rule, nesting, references
 from oasis.language.speech.pronouncer import Pronouncer
 
@@ -152,10 +153,16 @@ class Grammar:
         rules, language = self._complete_rules(), self._language or "en"
         found = match(rules, self._active, text, self._source, language)
         if not found and self._skip_words:
-            skipped = "|".join(map(re.escape, sorted(self._skip_words, key=len, reverse=True)))
-            text = re.sub(rf"(?<!\w)(?:{skipped})(?!\w)", " ", text, flags=re.IGNORECASE)
-            return match(rules, self._active, text, self._source, language)
-        return found
+            return match(rules, self._active, _without(self._skip_words, text), self._source, language)
+        if found or primary(language) != "en":
+            return found
+        rules, active = _as_answers(rules, self._active)
+        if active == self._active:
+            return found
+        from oasis.language.speech.fillers import ENGLISH, HESITATIONS
+
+        texts = dict.fromkeys(_without(fillers, text) for fillers in ((), HESITATIONS, [*ENGLISH, *HESITATIONS]))
+        return next(filter(None, (match(rules, active, each, self._source, language) for each in texts)), found)
 
     def spoken(self, lexicon: Lexicon, units: Sequence[str]) -> SpokenGrammar:
         """The grammar as it is now, as a language model over `units`, of which the first is silence."""
@@ -163,6 +170,8 @@ class Grammar:
 
         active = self._active
         rules = self._rules_for(lexicon, active)
+        if lexicon.is_english:
+            rules, active = _as_answers(rules, active)
         return SpokenGrammar(rules, active, self._source, self._pronouncer_for(lexicon, units))
 
     def review(self, lexicon: Lexicon, units: Sequence[str]) -> Review:
@@ -211,6 +220,19 @@ class Grammar:
         self._rules = {**self._rules, **rules}
         self._active = active
         self._revision += 1
+
+
+def _as_answers(rules: dict[str, Rule], active: tuple[str, ...]) -> tuple[dict[str, Rule], tuple[str, ...]]:
+    if not any(rule.source.startswith("builtin:") for rule in rules.values()):
+        return rules, active
+    from oasis.language.builtin.answers import as_answers
+
+    return as_answers(rules, active)
+
+
+def _without(words: Iterable[str], text: str) -> str:
+    skipped = "|".join(map(re.escape, sorted(words, key=len, reverse=True)))
+    return re.sub(rf"(?<!\w)(?:{skipped})(?!\w)", " ", text, flags=re.IGNORECASE) if skipped else text
 
 
 def _paths(folders: Folders) -> list[Path]:

@@ -54,6 +54,13 @@ def test_dates_spelled_by_num2words_come_back():
             assert value("date", text) == date.isoformat()
 
 
+def test_a_sum_without_a_unit_is_one_number_wherever_it_can_be():
+    random = Random(4)
+    for whole in [*range(1, 130), *(random.randrange(100, 10 ** random.randint(3, 6)) for _ in range(100))]:
+        words = num2words(whole).replace(" and ", " ")
+        assert value("currency", words) == value("currency", str(whole)) == {"amount": whole, "unit": None}
+
+
 def test_money_spelled_by_num2words_comes_back():
     for cents in Random(3).sample(range(10**7), 20):
         text = num2words(cents, to="currency", currency="USD")
@@ -99,6 +106,8 @@ def test_worked_by_hand(address, cases):
         ("number?min=5;max=4", "no number lies between"),
         ("number?max=lots", "max must be a number"),
         ("digits?size=4", "has no parameter 'size'"),
+        ("date?today=tomorrow", "today must be a date such as"),
+        ("date?today=2026-02-30", "today must be a date such as"),
         ("digits?length=0", "length must be a whole number from 1"),
     ],
 )

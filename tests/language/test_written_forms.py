@@ -147,6 +147,8 @@ def test_the_recordings_that_were_refused(shared, audio, text):
         ("time?format=vxml", "a quarter to noon", "1145a"),
         ("time?format=vxml", "midnight", "1200a"),
         ("currency?format=vxml", "$12.50", "USD12.50"),
+        ("currency?format=vxml", "twelve fifty", "12.50"),
+        ("date?format=vxml;today=2026-12-31", "tomorrow", "20270101"),
     ],
 )
 def test_built_in_rules(address, text, value):

@@ -1,18 +1,21 @@
 """Built-in rules, such as builtin:number?max=100.
 
-Those that take parameters are generated. The others are files in grammars/builtin.
+Some are generated, and the others are files in grammars/builtin.
 """
 
+import datetime
 import re
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from decimal import Decimal
 from functools import lru_cache, partial
 from math import ceil, floor
-from typing import Any
+from typing import Any, cast
 
 from oasis._support.files import bundled
 from oasis.errors import GrammarError
-from oasis.language.builtin import numbers, other_languages, values
+from oasis.language.builtin import dates, numbers, other_languages, spelling, values
+from oasis.language.builtin.boolean import boolean
 from oasis.language.builtin.digits import LONGEST, digit_rules
 from oasis.language.faults import Faults, suggestion
 from oasis.language.graph import reachable
@@ -24,8 +27,13 @@ _PARAMETERS = {
     "number": ("min", "max", "decimals"),
     "ordinal": ("min", "max"),
     "digits": ("length", "minlength", "maxlength", "groups"),
-    **dict.fromkeys(("currency", "date", "time"), ("format",)),
+    "date": ("format", "today"),
+    **dict.fromkeys(("currency", "time"), ("format",)),
     **dict.fromkeys(("boolean", "dictation", "duration", "phone", "spelling"), ()),
+}
+_TWO_DIGITS = {
+    "number": partial(numbers.number, Decimal(0), Decimal(99), 0),
+    "ordinal": partial(numbers.ordinal, 1, 99),
 }
 
 
@@ -47,10 +55,16 @@ def builtin_rules(address: str, language: str = "en") -> Mapping[str, Rule]:
     elif name == "digits":
         body, rules = digit_rules(address, *_lengths(parameters), _flag(parameters, "groups"))
         compute = values.digits
+    elif name == "boolean":
+        body, compute = boolean(), values.boolean
+    elif name == "spelling":
+        body, compute = spelling.spelling(), spelling.value_of
     else:
-        rules = _from_file(name)
-        body = Reference(f"builtin:{name} {name}")
-        compute = getattr(values, f"voicexml_{name}" if _is_voicexml(parameters) else name)
+        body, rules = Reference(f"builtin:{name} {name}"), _from_file(name)
+        if name == "date":
+            compute = partial(dates.value_of, today=_today(parameters), voicexml=_is_voicexml(parameters))
+        else:
+            compute = getattr(values, f"voicexml_{name}" if _is_voicexml(parameters) else name)
     return {address: Rule(name, Computed(body, name, compute), f"builtin:{name}"), **rules}
 
 
@@ -150,6 +164,13 @@ def _is_voicexml(parameters: dict[str, str]) -> bool:
     return "format" in parameters
 
 
+def _today(parameters: dict[str, str]) -> datetime.date | None:
+    try:
+        return datetime.date.fromisoformat(parameters["today"]) if "today" in parameters else None
+    except ValueError:
+        raise GrammarError(f"today must be a date such as 2026-03-11, not {parameters['today']!r}") from None
+
+
 def _lengths(parameters: dict[str, str]) -> tuple[int, int | None]:
     length, least, most = (_count(parameters, key, 1) for key in ("length", "minlength", "maxlength"))
     shortest = length or least or 1
@@ -165,6 +186,15 @@ def _from_file(name: str) -> dict[str, Rule]:
     for rule in linked.rules.values():
         rule.source, rule.line = f"builtin:{name}", 0
     for _, (reference, _, address, *_) in linked.builtins:
-        reference.target = address or ""
-        linked.rules.update(builtin_rules(reference.target))
+        assert address is not None
+        reference.target, parts = f"builtin:{name} {address}", dict(builtin_rules(address))
+        linked.rules.update({reference.target: _as_part(parts.pop(address), name), **parts})
     return linked.rules
+
+
+def _as_part(rule: Rule, whole: str) -> Rule:
+    """What is impossible in a date or a time has two digits. In the other rules, bounds only divide the wordings."""
+    value = cast(Computed, rule.body)
+    bounded = cast(Bounded, value.item)
+    outside = _TWO_DIGITS.get(rule.name) if whole in ("date", "time") else None
+    return replace(rule, body=replace(value, item=Bounded(bounded.item, outside) if outside else bounded.item))

@@ -1,23 +1,14 @@
-"""Turns the slots of the rules in grammars/builtin into their values."""
+"""Turns the slots of built-in rules into their values."""
 
 from typing import Any
 
 Slots = dict[str, Any]
 
 _SECONDS = {"weeks": 604_800, "days": 86_400, "hours": 3600, "minutes": 60, "seconds": 1}
-_FIRST_SHORT_YEAR = 1930  # a year of two digits lies in the hundred years from here
 
 
 def boolean(words: list[str], slots: Slots) -> bool:
     return bool(slots["answer"])
-
-
-def date(words: list[str], slots: Slots) -> str:
-    """YYYY-MM-DD, or YYYY-MM without a day, or --MM-DD without a year."""
-    year = int(_total(slots["year"])) if "year" in slots else None
-    if year is not None and year < 100:
-        year = _FIRST_SHORT_YEAR + (year - _FIRST_SHORT_YEAR) % 100
-    return f"{year or '-'}-{slots['month']:02}" + (f"-{_total(slots['day']):02}" if "day" in slots else "")
 
 
 def time(words: list[str], slots: Slots) -> str:
@@ -39,7 +30,8 @@ def duration(words: list[str], slots: Slots) -> int | float:
 
 
 def currency(words: list[str], slots: Slots) -> Slots:
-    return {"amount": _tidy(slots.get("whole", 0) + slots.get("cents", 0) / 100), "unit": slots["unit"]}
+    amount = slots.get("whole", 0) * slots.get("times", 1) + slots.get("cents", 0) / 100
+    return {"amount": _tidy(amount + 100 * slots.get("hundreds", 0)), "unit": slots.get("unit")}
 
 
 def digits(words: list[str], slots: Slots) -> str:
@@ -47,23 +39,14 @@ def digits(words: list[str], slots: Slots) -> str:
 
 
 def phone(words: list[str], slots: Slots) -> str:
-    return slots.get("plus", "") + slots["number"] + (f"x{slots['extension']}" if "extension" in slots else "")
-
-
-def spelling(words: list[str], slots: Slots) -> str:
-    characters = slots["character"] if isinstance(slots["character"], list) else [slots["character"]]
-    return "".join(each if isinstance(each, str) else each[0] * each[1] for each in characters)
-
-
-def voicexml_date(words: list[str], slots: Slots) -> str:
-    """yyyymmdd, with question marks for what was not said."""
-    return date(words, slots).replace("--", "????").replace("-", "").ljust(8, "?")
+    number = slots.get("plus", "") + slots.get("area", "") + slots["number"]
+    return number + (f"x{slots['extension']}" if "extension" in slots else "")
 
 
 def voicexml_time(words: list[str], slots: Slots) -> str:
     """hhmm, then "a" or "p" for the half of the day, "h" for the 24-hour clock, or "?" where it may be either half."""
     hour, minute = map(int, time(words, slots).split(":"))
-    if "half" in slots or not {"noon", "midday", "midnight"}.isdisjoint(words):
+    if "half" in slots or not {"noon", "noontime", "midday", "midnight"}.isdisjoint(words):
         return f"{hour % 12 or 12:02}{minute:02}{'a' if hour < 12 else 'p'}"
     if not 1 <= slots["hour"] <= 12 or "hundred" in words or words[0] in ("oh", "zero"):
         return f"{hour:02}{minute:02}h"
@@ -71,8 +54,8 @@ def voicexml_time(words: list[str], slots: Slots) -> str:
 
 
 def voicexml_currency(words: list[str], slots: Slots) -> str:
-    """UUUmm.nn"""
-    return "{unit}{amount:.2f}".format(**currency(words, slots))
+    """UUUmm.nn, or mm.nn where no currency was said."""
+    return f"{slots.get('unit', '')}{currency(words, slots)['amount']:.2f}"
 
 
 def _total(parts: Any) -> Any:

@@ -1,5 +1,6 @@
 """Semantic interpretation: parses a sentence and gives its rule, slots and tags."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, cast
@@ -103,11 +104,19 @@ def match(
     if any(character.isdigit() for character in text):
         from oasis.language.meaning.typed_numbers import spelled_out
 
+        found = []
         for other in map(TypedText, spelled_out(text)):
             if parse := Parser(rules, other, source).parse(active):
-                return Match(*_read(rules, parse, source)) or Match()
-            if other.furthest > typed.furthest and len(other.keys) - other.furthest < len(typed.keys) - typed.furthest:
+                found.append(Match(*_read(rules, parse, source)))
+                # As "two hundred twelve", 212 is 20012 in a telephone number. So a reading that keeps the digits wins.
+                if not found[-1].slots or all(run in str(found[-1].slots) for run in re.findall(r"\d+", text)):
+                    return found[-1] or Match()
+            elif (
+                other.furthest > typed.furthest and len(other.keys) - other.furthest < len(typed.keys) - typed.furthest
+            ):
                 typed = other
+        if found:
+            return found[0]
     Parser(rules, typed, source, exhaustive_at=typed.furthest).parse(active)
     if most_numbers and any(word[-1:].isdigit() for word in typed.expected):
         from oasis.language.meaning.typed_numbers import with_digits

@@ -125,7 +125,7 @@ class Pronouncer:
         listening = Listening(self.lexicon, said, silent, barred)
         heard = outline(rule.body, listed, listening)
         for word in [word for word in errors if word in barred or word in heard.unheard]:
-            if self._lacks_a_plain_word(word):
+            if self._lacks_a_plain_word(word) and not rule.source.startswith("builtin:"):
                 faults.append((lines[word], str(errors[word])))
             else:
                 left_out[word.text] = lines[word], str(errors[word])
