@@ -104,7 +104,7 @@ def homes(options: argparse.Namespace) -> None:
             )
             right += (result.rule, result.slots) == (meant.rule, meant.slots)
             refused += result.status != "match"
-        left_out = sorted({word.lstrip("-.0123456789") for word in hearing.left_out})
+        left_out = sorted({word.strip("-.0123456789") for word in hearing.left_out})
         print_row(language, right, _COMMANDS - right - refused, refused, " ".join(left_out))
 
 

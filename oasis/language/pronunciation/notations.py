@@ -42,7 +42,7 @@ class Notations:
             self._allowed = frozenset(units) if base.phones is None else base.phones.intersection(units)
 
     def read_all(self, entries: Sequence[Entry]) -> dict[str, Variants]:
-        among_ipa = any(entry.style != "equation" and ipa_in(entry.text, self._base) for entry in entries)
+        among_ipa = any(_is_spaced_out(entry) and ipa_in(entry.text, self._base) for entry in entries)
         listed = [[(way, self._notation_of(way, among_ipa)) for way in _ways_in(entry)] for entry in entries]
         with suppress(LexiconError):  # quicker in bulk; a fault is found again below, with its place
             texts = [way.text[:_LONGEST] for ways in listed for way, notation in ways if notation == "respelling"]
@@ -69,8 +69,8 @@ class Notations:
             return "phones"
         if ipa_in(entry.text, self._base):
             return "ipa"
-        if among_ipa and entry.style != "equation" and entry.text.islower() and max(map(len, parts)) <= 2:
-            return "ipa"  # MFA's "m i"
+        if among_ipa and _is_spaced_out(entry):
+            return "ipa"  # such as "m i"
         # "T V" are letters, and "ay ow" are syllables.
         is_mostly = 2 * sum(known) > len(known) and 1 < max(map(len, parts)) <= 3
         return (
@@ -107,6 +107,11 @@ class Notations:
             lacking = " ".join(phone for phone in variants[0] if phone not in self._allowed)
             raise LexiconError(f'"{entry.word}" cannot be said as "{text}": the model has no unit {lacking}')
         return usable
+
+
+def _is_spaced_out(entry: Entry) -> bool:
+    """As MFA writes IPA, a sound at a time."""
+    return entry.style != "equation" and entry.text.islower() and max(map(len, entry.text.split())) <= 2
 
 
 def _ways_in(entry: Entry) -> list[Entry]:

@@ -128,4 +128,7 @@ def _parse(row: _Row, weighted: bool, place: str) -> tuple[float, Entry]:
     phone_cells = [cell for cell in rest if cell and not (weighted and re.fullmatch(r"[\d.,eE+-]*\d", cell))]
     if len(phone_cells) > 1 and any(" " in cell for cell in phone_cells):
         raise LexiconError(f'{place}: too many columns; head the two that matter "word" and "phones"')
-    return numbers[0] if numbers else 1.0, Entry(place, _VARIANT_NUMBER.sub("", word), " ".join(phones), row.style)
+    # A column of notes, or a heading that is not known, must not pass for a respelling.
+    is_doubtful = row.style == "table" and (len(phone_cells) > 1 or (row.line == 1 and word.lower() in _WORD_HEADINGS))
+    entry = Entry(place, _VARIANT_NUMBER.sub("", word), " ".join(phones), "list" if is_doubtful else row.style)
+    return numbers[0] if numbers else 1.0, entry

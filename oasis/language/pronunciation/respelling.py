@@ -8,18 +8,18 @@ from oasis.language.pronunciation.variants import Pronunciation
 
 # The spellings of a vowel at the end of a syllable, and before a consonant. The plainest come first.
 _VOWELS = {
-    "AA": ("ah", "ah o"),
+    "AA": ("ah", "ah o aah"),
     "AE": ("aa aaa", "a aa aaa"),
-    "AH": ("uh", "u uh"),
+    "AH": ("uh", "u uh uhh"),
     "AO": ("aw awh", "aw awh"),
     "AW": ("ow aow", "ow ou aow"),
     "AY": ("igh yy", "igh yy"),
-    "EH": ("eh", "e eh"),
+    "EH": ("eh", "e eh ehh"),
     "ER": ("er ur urr", "ur er urr"),
     "EY": ("ay ayy", "ay ai ayy"),
-    "IH": ("ih", "i ih"),
+    "IH": ("ih", "i ih ihh"),
     "IY": ("ee eee", "ee eee"),
-    "OW": ("oh", "oh oa"),
+    "OW": ("oh", "oh oa ohh"),
     "OY": ("oy oyy", "oy oi oyy"),
     "UH": ("uu uuh", "uu uuh"),
     "UW": ("oo ooh", "oo ooh"),
@@ -43,6 +43,7 @@ _SYLLABLE = re.compile(
         _CONSONANT.pattern, "|".join(sorted(_READ_VOWELS, key=len, reverse=True))
     )
 )
+_LONGEST_SYLLABLE = 14  # letters
 _SILENT_E = re.compile(r"(?:i(?=[bdfklmnptvz]e$)|(?<=[^aeiou])y(?=e$))(.?)e$")  # "kite" and "kye"
 
 
@@ -53,7 +54,7 @@ def parts_of(respelling: str) -> list[str]:
 
 def read_syllable(spelling: str) -> Pronunciation:
     """No phones if it is not one syllable in the key's spellings."""
-    if not (found := _SYLLABLE.fullmatch(_SILENT_E.sub(r"igh\1", spelling))):
+    if len(spelling) > _LONGEST_SYLLABLE or not (found := _SYLLABLE.fullmatch(_SILENT_E.sub(r"igh\1", spelling))):
         return ()
     onset, vowel, coda = found.groups()
     if not coda and vowel not in _FINAL_VOWELS:  # "ko" is not "kah"
@@ -62,8 +63,8 @@ def read_syllable(spelling: str) -> Pronunciation:
 
 
 def is_plainly_key(syllable: str) -> bool:
-    """The dictionary has "shih" and "kuhn" too, but as names that nobody would respell with."""
-    return syllable in _FINAL_VOWELS or bool(re.search("[aeiou]h", syllable))
+    """The dictionary has "shih" too, but as a name that nobody would respell with."""
+    return syllable in _FINAL_VOWELS or bool(re.search("[aeiou]h$", syllable))
 
 
 def syllables_in(phones: Pronunciation) -> list[Pronunciation]:

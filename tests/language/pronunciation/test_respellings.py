@@ -50,6 +50,7 @@ def test_every_notation_reads_alike(read, line):
         ("KEE-va", "K IY V AH"),
         ("keeva", "K IY V AH"),
         ("eye-KEE-uh", "AY K IY AH"),
+        ("john shih", "JH AA N SH IH"),
         ("T V", "T IY V IY"),
         ("ay ow", "EY AW"),
         ("uk-lye", "AH K L AY"),
@@ -73,6 +74,10 @@ def test_styles_mix_and_marks_in_words_stay(read):
     assert list(said.values()) == ["N Y UW Y AO K", "EY", "IY K W AH L Z", "EH K S W AY", "M IY", "S IY SH AA R P"]
 
 
+def test_short_syllables_are_not_taken_for_ipa_in_a_table_that_has_some(read):
+    assert read("Siobhan,/ʃɪˈvɔːn/\nMia,me uh").pronounce("Mia") == (("M", "IY", "AH"),)
+
+
 def test_a_model_with_units_of_its_own_takes_its_own_spelling(read):
     assert read("Siobhan = šivon", Lexicon.letters()).pronounce("Siobhan") == (tuple("šivon"),)
     assert read("lamb = lam", Lexicon({"lam": [("l", "a", "m")]}), "lam").pronounce("lamb") == (tuple("lam"),)
@@ -86,6 +91,7 @@ def test_a_model_with_units_of_its_own_takes_its_own_spelling(read):
     [
         ("lamp = L AX M P", 'unknown phone "AX" in "lamp"'),
         ("lamp,l ax m p", 'unknown phone "ax" in "lamp"'),
+        ("Niamh,neev,Irish", 'unknown phone "neev" in "Niamh"'),
         ("Siobhan shiv awn", 'A respelling follows "="'),
         ("Siobhan =", '"Siobhan" has no phones, respelling or IPA'),
         ("Siobhan = ?", '"Siobhan" has no phones, respelling or IPA'),
@@ -99,6 +105,11 @@ def test_a_model_with_units_of_its_own_takes_its_own_spelling(read):
 def test_faults_name_the_line(read, line, message):
     with pytest.raises(LexiconError, match=rf"own.dict:2: .*{re.escape(message)}"):
         read(f"# mine\n{line}", units=English.phones - {"ZH"})
+
+
+def test_an_unknown_heading_is_not_taken_for_an_entry(read):
+    with pytest.raises(LexiconError, match=':1: unknown phone "Aussprache"'):
+        read("Name;Aussprache\nSiobhan;shiv awn")
 
 
 def test_guesses_are_readable_and_paste_back_as_the_same_phones(read):
