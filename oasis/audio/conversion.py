@@ -7,6 +7,7 @@ from oasis.audio.samples import MAX_CHANNELS, checked_rate
 from oasis.errors import AudioError
 
 NO_SAMPLES = np.empty(0, np.float32)
+_REACH = 96  # source samples on each side, beyond which soxr's filter for twice the rate is all but zero
 _MAX_AMPLITUDE = 2.0**32  # admits floats scaled like integer PCM; more would overflow a power spectrum
 
 
@@ -77,7 +78,7 @@ class _Resampler:
     def __init__(self, source_rate: int, rate: int) -> None:
         import soxr
 
-        self._stream = soxr.ResampleStream(source_rate, rate, 1, dtype="float32")
+        self._stream = _Doubler() if rate == 2 * source_rate else soxr.ResampleStream(source_rate, rate, 1, "float32")
         self._source_rate, self._rate = source_rate, rate
         self._n_in = self._n_out = 0
         self._first = self._last = np.float32(0)
@@ -95,8 +96,25 @@ class _Resampler:
 
     def flush(self) -> np.ndarray:
         n_remaining = round(self._n_in * self._rate / self._source_rate) - self._n_out
-        return self._resample(np.full(self._source_rate // 20, self._last), last=True)[:n_remaining]
+        return self._resample(np.full(max(self._source_rate // 20, _REACH), self._last), last=True)[:n_remaining]
 
     def _resample(self, samples: np.ndarray, last: bool) -> np.ndarray:
         # soxr pads the start with zeros; subtracting the first sample makes that edge padding.
         return self._stream.resample_chunk(samples - self._first, last=last) + self._first
+
+
+class _Doubler:
+    """soxr's filter, applied directly. Its own stream works in blocks, which hold a telephone call back by 0.1 s."""
+
+    def __init__(self) -> None:
+        import soxr
+
+        self._phases = soxr.resample(np.eye(1, 2 * _REACH + 1, _REACH)[0], 1, 2).reshape(-1, 2).T
+        self._held = np.zeros(_REACH)
+
+    def resample_chunk(self, samples: np.ndarray, last: bool) -> np.ndarray:
+        held = np.concatenate([self._held, samples])
+        self._held = held[-2 * _REACH :]
+        if len(held) <= 2 * _REACH:
+            return NO_SAMPLES
+        return np.array([np.convolve(held, phase, "valid") for phase in self._phases], np.float32).ravel("F")

@@ -3,6 +3,7 @@ from itertools import pairwise
 import numpy as np
 import pytest
 import soundfile
+import soxr
 
 from oasis.audio import ChunkConverter, load
 from oasis.errors import AudioError
@@ -33,6 +34,11 @@ def test_chunks_equal_the_whole(rate, gains):
         [piece.T for piece in (frames[:9], frames[9:11], frames[11:])],
     ):
         np.testing.assert_array_equal(converted(chunks, rate, len(gains)), whole)
+
+
+def test_the_telephone_s_rate_is_doubled_as_soxr_would():
+    samples = np.float32(np.pad(np.random.default_rng(0).normal(0, 0.2, 4000), 1))
+    np.testing.assert_allclose(converted([samples], 8000), soxr.resample(samples, 8000, 16000), atol=1e-5)
 
 
 def test_arrays_show_their_channels():
@@ -73,7 +79,7 @@ def test_an_hour_does_not_drift_or_lag():
     assert count + len(converter.flush()) == 3600 * 8000
 
 
-@pytest.mark.parametrize(("rate", "seconds"), [(16000, 0), (48000, 0.05), (44100, 0.05), (8000, 0.12)])
+@pytest.mark.parametrize(("rate", "seconds"), [(16000, 0), (48000, 0.05), (44100, 0.05), (8000, 0.012)])
 def test_little_is_held_back(rate, seconds):
     converter = ChunkConverter(rate, 16000)
     given = np.cumsum([len(converter.push(chunk)) for chunk in np.split(sweep(rate), 100)])
