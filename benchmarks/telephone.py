@@ -36,11 +36,10 @@ def takes_of(recordings: list[Clip], aligner: oasis.Aligner) -> list[list[list[t
     found = defaultdict(list)
     for clip in recordings:
         if set(words := clip.text.split()) <= DIGITS.keys():
-            samples = clip.samples(RATE)
+            parts = [samples := clip.samples(RATE)]
             if words[1:]:
                 placed = aligner.align(samples, clip.text, rate=RATE).words
-                bounds = [round(RATE * each) for each in [*(word.start for word in placed), placed[-1].end]]
-            parts = np.split(samples, bounds)[1:-1] if words[1:] else [samples]
+                parts = [samples[round(word.start * RATE) : round(word.end * RATE)] for word in placed]
             found[clip.speaker].append([(DIGITS[word], part) for word, part in zip(words, parts, strict=True)])
     return list(found.values())
 
@@ -65,7 +64,11 @@ def calls(speakers: list, length: int, count: int) -> Iterator[Call]:
                 parts += [np.zeros(round(pause * RATE)), *(samples for _, samples in run)]
                 said, size, pause = said + "".join(digit for digit, _ in run), size - len(run), rng.uniform(0.03, 0.15)
         speech = np.concatenate(parts)
-        yield said, down_the_line(np.pad(speech, (0, 3 * RATE)), tool("scenes").level(speech) / 100, rng), len(speech) / RATE
+        yield (
+            said,
+            down_the_line(np.pad(speech, (0, 3 * RATE)), tool("scenes").level(speech) / 100, rng),
+            len(speech) / RATE,
+        )
 
 
 @cache
@@ -84,7 +87,9 @@ def heard(listener: oasis.Listener, audio: bytes) -> Iterator[tuple[oasis.Result
 def numbers(model: oasis.Model, every: int) -> None:
     """The first result counts, as in a dialogue. A string of the wrong length is accepted if any result matches."""
     recognizer = oasis.Recognizer("builtin:digits?length=10", model=model)
-    print_row("Set", "Right", "Wrong", "Refused", "Short accepted", "Long accepted", "Delay, median and 95%", "Computing")
+    print_row(
+        "Set", "Right", "Wrong", "Refused", "Short accepted", "Long accepted", "Delay, median and 95%", "Computing"
+    )
     for name in "an4", "digits":
         outcomes, delays, accepted = Counter(), [], []
         for said, audio, end in calls(speakers_of(name), 10, count := 120 // every):
@@ -93,9 +98,16 @@ def numbers(model: oasis.Model, every: int) -> None:
             delays += [(seconds - end, computing)] if result else []
         for length in 9, 11:
             audios = [audio for _, audio, _ in calls(speakers_of(name), length, count // 2)]
-            accepted.append(100 * np.mean([any(recognizer.stream(each, LINE_RATE, encoding="mu-law")) for each in audios]))
+            accepted.append(
+                100 * np.mean([any(recognizer.stream(each, LINE_RATE, encoding="mu-law")) for each in audios])
+            )
         shares = [100 * outcomes[kind] / count for kind in ("right", "wrong", "refused")]
-        print_row(name, *shares, *accepted, *("{:.2f} s, {:.2f} s".format(*each) for each in np.percentile(delays, [50, 95], axis=0).T))
+        print_row(
+            name,
+            *shares,
+            *accepted,
+            *("{:.2f} s, {:.2f} s".format(*each) for each in np.percentile(delays, [50, 95], axis=0).T),
+        )
 
 
 def line_sounds(rng: np.random.Generator) -> dict[str, np.ndarray]:
@@ -121,11 +133,16 @@ def barge_in(model: oasis.Model, every: int) -> None:
 
     def start_in(audio: bytes) -> float:
         listener = recognizer.listener(LINE_RATE, encoding="mu-law", speech_start=True)
-        return next((seconds for result, seconds, _ in heard(listener, audio) if result.status == "speech-start"), np.inf)
+        return next(
+            (seconds for result, seconds, _ in heard(listener, audio) if result.status == "speech-start"), np.inf
+        )
 
     spoken = [audio for name in ("an4", "digits") for _, audio, _ in calls(speakers_of(name), 10, 120 // every)]
     delays = np.array([start_in(audio) - 1 for audio in spoken])
-    print(f"speech is told of within 0.3 s in {np.mean((delays > 0) & (delays <= 0.3)):.1%} of {len(delays)} calls", end="")
+    print(
+        f"speech is told of within 0.3 s in {np.mean((delays > 0) & (delays <= 0.3)):.1%} of {len(delays)} calls",
+        end="",
+    )
     print(f", median {np.median(delays):.2f} s")
     false = Counter()
     for _ in range(count := 40 // every):

@@ -72,6 +72,7 @@ class Endpointer:
         self._scored, self._current_task, self._timeouts = scored, task, timeouts
         self._earliest, self._judged, self._sound_end, self._level = earliest, earliest, -HOP, level
         self._words = ""  # of the last partial result
+        self._match: Result | None = None  # of all speech so far, where it had to be asked for early
         self._begin(earliest)
 
     def change(self, task: Callable[[], Task], timeouts: Timeouts) -> None:
@@ -100,7 +101,7 @@ class Endpointer:
                 self._begin(first - _KEPT)  # all until now was a television, say
             self.is_open, self._level = True, max(self._level, speech.level)
             if speech.end > self.speech_end:
-                self.speech_end, self._is_unfinished = speech.end, False
+                self.speech_end, self._is_unfinished, self._match = speech.end, False, None
         elif not self.is_open and self._judged - start > _LONGEST_IDLE:
             self._begin(self._judged - _OVERLAP - _CONTEXT)
         self._catch_up()
@@ -110,8 +111,10 @@ class Endpointer:
         """Ask the grammar, once the deadline has come. If the sentence is unfinished, that moves the deadline."""
         if self._is_unfinished or self._timeouts.incomplete_silence <= self._timeouts.end_silence:
             return
-        readings = map(self._progress_since, self._starts)
-        self._is_unfinished = next((each for each in readings if each != "outside"), None) == "unfinished"
+        progress = next((each for each in map(self._progress_since, self._starts) if each != "outside"), None)
+        if progress == "in doubt":  # the confidence decides
+            self._match = self.result(self._scored.n_frames) or None
+        self._is_unfinished = progress in ("in doubt", "unfinished") and not self._match
         if self._is_unfinished and self._judged >= self.speech_end + LEAST_SPEECH * RATE:
             self._starts.append(self._frame_at(self.speech_end))
 
@@ -144,6 +147,8 @@ class Endpointer:
 
         A speaker who broke off may have begun again, so what follows each long pause has a try of its own.
         """
+        if self._match and stop is None:
+            return self._match
         whole = (self._utterance if stop is None else self._scored.utterance(self.task, self.start, stop)).end()
         stop = stop or self._scored.n_frames
         starts = [start for start in self._starts[1:] if start < min(self._frame_at(self.speech_end), stop)]
@@ -168,7 +173,8 @@ class Endpointer:
     def _begin(self, position: int) -> None:
         self.task = self._current_task()
         self.start = self._fed = self._frame_at(position)
-        self._starts, self._is_unfinished = [self.start], False  # a sentence may also start after each long pause
+        self._starts = [self.start]  # a sentence may also start after each long pause
+        self._is_unfinished, self._match = False, None
         self._utterance: Utterance = Utterance(self.task, self._scored.origin)
 
     def _frame_at(self, position: int) -> int:

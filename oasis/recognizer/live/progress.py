@@ -7,10 +7,10 @@ from oasis.recognizer.observation import Observation
 from oasis.recognizer.task import Task
 from oasis.search.topology import in_units
 
-Progress = Literal["complete", "unfinished", "outside"]
+Progress = Literal["complete", "in doubt", "unfinished", "outside"]
 
 # In units of the scores' spread, as the confidence's margins are.
-_LEAD = 0.75  # a swallowed word puts a complete sentence so far behind
+_LEAD = 3.0  # a swallowed word may put a complete sentence so far behind
 _LOSS = 1.5  # for each phone; other talk that is forced into the grammar loses more against the free loop
 
 
@@ -27,5 +27,6 @@ def progress_of(task: Task, observation: Observation | None) -> Progress:
     loss = observation.free_scores.sum() - sum(each.g1 - task.penalty * each.penalised for each in leader.segments)
     if loss > _LOSS * n_phones * scale:
         return "outside"
-    is_near = complete and (complete[0].segments == leader.segments or leader.score - complete[0].score < _LEAD * scale)
-    return "complete" if is_near else "unfinished"
+    if complete and complete[0].segments == leader.segments:
+        return "complete"
+    return "in doubt" if complete and leader.score - complete[0].score < _LEAD * scale else "unfinished"
