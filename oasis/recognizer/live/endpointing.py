@@ -10,7 +10,7 @@ from math import inf
 from typing import NamedTuple
 
 from oasis.errors import UsageError
-from oasis.features.gate import HOP
+from oasis.features.gate import AFTER, HOP
 from oasis.features.loudness import LEAST_SPEECH
 from oasis.features.streaming import RATE
 from oasis.recognizer.live.progress import Progress, progress_of
@@ -24,7 +24,7 @@ from oasis.results import Result
 _OVERLAP = RATE // 5  # the end of the path is judged again, since it may have changed
 _CONTEXT = RATE * 3 // 5
 _PRE_ROLL = RATE * 3 // 10
-_KEPT = RATE  # of a faint utterance, when a louder voice takes over
+_MOST_AHEAD = 7 * HOP
 _LONGEST_IDLE = 4 * RATE  # of sounds that are no speech; then their search starts afresh
 
 
@@ -60,6 +60,11 @@ class Timeouts:
         )
 
 
+class _Verdict(NamedTuple):
+    is_unfinished: bool
+    result: Result | None  # if it is known already
+
+
 class Endpointer:
     """Follows a scored stream until one utterance has ended. Places are positions, not times."""
 
@@ -72,14 +77,19 @@ class Endpointer:
         self._scored, self._current_task, self._timeouts = scored, task, timeouts
         self._earliest, self._judged, self._sound_end, self._level = earliest, earliest, -HOP, level
         self._words = ""  # of the last partial result
-        self._match: Result | None = None  # of all speech so far, where it had to be asked for early
+        self._restarts: list[int] = []  # the frames at which its long pauses began
+        self._verdict: _Verdict | None = None  # on the latest pause
         self._begin(earliest)
+
+    @property
+    def is_sounding(self) -> bool:
+        """Whether there is sound that has yet to be judged."""
+        return self._sound_end > self._judged - HOP
 
     def change(self, task: Callable[[], Task], timeouts: Timeouts) -> None:
         """What has been said so far is searched anew."""
-        self._current_task, self._timeouts = task, timeouts
+        self._current_task, self._timeouts, self._verdict = task, timeouts, None
         self._begin(self._scored.clock.position_of(self.start))
-        self._catch_up()
 
     def look(self) -> None:
         """Take the frames that are new."""
@@ -94,41 +104,42 @@ class Endpointer:
             if each.unit
         ]
         self._judged = max(clock.position_of(scored.n_frames), self._earliest)
-        if speech := window.speech(phones, judged, self._loudest):
+        faint = inf if self.task.hears_everything else FAINT
+        if speech := window.speech(phones, judged, self._level, faint):
             if not self.is_open:
                 self._begin(max(speech.start - _PRE_ROLL, start))
-            elif speech.level > self._level + FAINT and self._loudest is not None and first - _KEPT > start:
-                self._begin(first - _KEPT)  # all until now was a television, say
+            elif self._is_unfinished and clock.time_at(speech.loud_start) >= self._after(self.speech_end):
+                self._restarts.append(self._frame_at(self.speech_end))
             self.is_open, self._level = True, max(self._level, speech.level)
             if speech.end > self.speech_end:
-                self.speech_end, self._is_unfinished, self._match = speech.end, False, None
+                self.speech_end, self._verdict = speech.end, None
         elif not self.is_open and self._judged - start > _LONGEST_IDLE:
             self._begin(self._judged - _OVERLAP - _CONTEXT)
-        self._catch_up()
-        self._sound_end = window.end_of_sound(self._loudest)
+        self._sound_end = window.end_of_sound(self._level - faint)
+
+    def due(self) -> float:
+        """The time for `hear_out`. It lies before the deadline, so that the result is ready by then."""
+        ahead = min(max(self._timeouts.end_silence * RATE - AFTER * HOP, 0), _MOST_AHEAD)
+        return inf if self._verdict else self._after(self._end_unscored) - ahead
 
     def hear_out(self) -> None:
-        """Ask the grammar, once the deadline has come. If the sentence is unfinished, that moves the deadline."""
-        if self._is_unfinished or self._timeouts.incomplete_silence <= self._timeouts.end_silence:
+        """Ask the grammar whether the speaker is done. If not, that moves the deadline."""
+        if self._verdict:
             return
-        progress = next((each for each in map(self._progress_since, self._starts) if each != "outside"), None)
-        if progress == "in doubt":  # the confidence decides
-            self._match = self.result(self._scored.n_frames) or None
-        self._is_unfinished = progress in ("in doubt", "unfinished") and not self._match
-        if self._is_unfinished and self._judged >= self.speech_end + LEAST_SPEECH * RATE:
-            self._starts.append(self._frame_at(self.speech_end))
+        progress: Progress = "complete"
+        if self._timeouts.incomplete_silence > self._timeouts.end_silence:
+            each = (progress_of(self.task, self._since(start)) for start in (self.start, *self._restarts))
+            progress = next((found for found in each if found != "outside"), "outside")
+        is_wanted = progress == "in doubt" or (progress != "unfinished" and self._is_scored)
+        result = self._recognized(self._since) if is_wanted else None
+        self._verdict = _Verdict(progress == "unfinished" or (progress == "in doubt" and not result), result)
 
-    def deadline(self) -> float:
-        """The time at which the open utterance ends, unless more speech comes."""
-        clock = self._scored.clock
-        start, end = clock.time_at(clock.position_of(self.start)), clock.time_at(self.speech_end, is_end=True)
+    def deadline(self, unscored: bool = False) -> float:
+        """The time at which the open utterance ends, unless more speech comes. unscored: any sound may be speech."""
+        clock, last = self._scored.clock, self._end_unscored if unscored else self.speech_end
+        start, end = clock.time_at(clock.position_of(self.start)), clock.time_at(last, is_end=True)
         rules = [rule for rule in self._timeouts.rules if rule.cuts_a_sentence or not self._is_unfinished]
         return min(max(end + rule.silence * RATE, start + rule.length * RATE) for rule in rules)
-
-    def deadline_unscored(self) -> float:
-        """The same if the sound that has yet to be judged were speech."""
-        sound_end = self._scored.clock.time_at(self._sound_end, is_end=True) if self.is_sounding else -inf
-        return max(sound_end + self._timeouts.end_silence * RATE, self.deadline())
 
     def lacking(self, time: float) -> float:
         """By how much the scored frames fall short of showing that no speech began before that time."""
@@ -137,45 +148,50 @@ class Endpointer:
 
     def partial(self) -> Result | None:
         """The words so far, if they have changed."""
-        if not self.is_open or (partial := self._utterance.partial()).text == self._words:
+        if (partial := self._utterance.partial()).text == self._words:
             return None
         self._words = partial.text
         return partial
 
     def result(self, stop: int | None = None) -> Result:
-        """Of the open utterance. stop: the frame at which it ends, if not the latest.
+        """Of the open utterance. stop: the frame at which it ends, if not the latest."""
+        if stop is None and self._verdict and self._verdict.result is not None:
+            return self._verdict.result
+        return self._recognized(lambda start: self._scored.utterance(self.task, start, stop or self._scored.n_frames))
 
-        A speaker who broke off may have begun again, so what follows each long pause has a try of its own.
-        """
-        if self._match and stop is None:
-            return self._match
-        whole = (self._utterance if stop is None else self._scored.utterance(self.task, self.start, stop)).end()
-        stop = stop or self._scored.n_frames
-        starts = [start for start in self._starts[1:] if start < min(self._frame_at(self.speech_end), stop)]
-        tries = (
-            self._scored.utterance(self.task, start, stop).end()
-            for start in starts
-            if self._progress_since(start) != "unfinished"
-        )
-        return next(filter(None, tries), whole) if whole.status == "no-match" else whole
+    def _recognized(self, since: Callable[[int], Utterance]) -> Result:
+        """A speaker who broke off may have begun again, so what follows each long pause has a try of its own."""
+        whole = since(self.start).end()
+        tails = (tail for tail in map(since, self._restarts) if progress_of(self.task, tail) != "unfinished")
+        return next(filter(None, map(Utterance.end, tails)), whole) if whole.status == "no-match" else whole
 
-    def _progress_since(self, start: int) -> Progress:
-        return progress_of(self.task, self._scored.utterance(self.task, start, self._scored.n_frames).observation)
+    def _since(self, start: int) -> Utterance:
+        """A model that looks far ahead has not yet scored the last word, and must hear the utterance by itself."""
+        return self._scored.utterance(self.task, start, self._scored.n_frames if self._is_scored else None)
 
     @property
-    def is_sounding(self) -> bool:
-        return self._sound_end > self._judged - HOP
+    def _is_scored(self) -> bool:
+        if self.is_sounding:
+            return self.lacking(self._after(self.speech_end)) <= HOP
+        return self._judged >= self.speech_end + LEAST_SPEECH * RATE
 
     @property
-    def _loudest(self) -> float | None:
-        return None if self.task.hears_everything else self._level
+    def _is_unfinished(self) -> bool:
+        return self._verdict is not None and self._verdict.is_unfinished
+
+    @property
+    def _end_unscored(self) -> int:
+        return max(self.speech_end, self._sound_end if self.is_sounding else 0)
+
+    def _after(self, position: int) -> float:
+        """The time at which an end silence from there is over."""
+        return self._scored.clock.time_at(position, is_end=True) + self._timeouts.end_silence * RATE
 
     def _begin(self, position: int) -> None:
         self.task = self._current_task()
         self.start = self._fed = self._frame_at(position)
-        self._starts = [self.start]  # a sentence may also start after each long pause
-        self._is_unfinished, self._match = False, None
         self._utterance: Utterance = Utterance(self.task, self._scored.origin)
+        self._catch_up()
 
     def _frame_at(self, position: int) -> int:
         return round(position / (self._scored.step * RATE))

@@ -3,8 +3,8 @@
 from typing import Literal
 
 from oasis.recognizer.confidence.competitors import ConfusionNetwork
-from oasis.recognizer.observation import Observation
 from oasis.recognizer.task import Task
+from oasis.recognizer.utterance import Utterance
 from oasis.search.topology import in_units
 
 Progress = Literal["complete", "in doubt", "unfinished", "outside"]
@@ -14,8 +14,8 @@ _LEAD = 3.0  # a swallowed word may put a complete sentence so far behind
 _LOSS = 1.5  # for each phone; other talk that is forced into the grammar loses more against the free loop
 
 
-def progress_of(task: Task, observation: Observation | None) -> Progress:
-    if observation is None or task.is_phones:
+def progress_of(task: Task, utterance: Utterance) -> Progress:
+    if task.is_phones or (observation := utterance.observation) is None:
         return "outside"
     decoding = task.decoder.begin(task.search)
     decoding.step(observation.table)
@@ -27,6 +27,6 @@ def progress_of(task: Task, observation: Observation | None) -> Progress:
     loss = observation.free_scores.sum() - sum(each.g1 - task.penalty * each.penalised for each in leader.segments)
     if loss > _LOSS * n_phones * scale:
         return "outside"
-    if complete and complete[0].segments == leader.segments:
+    if complete and task.phones_of(complete[0]) == task.phones_of(leader):
         return "complete"
     return "in doubt" if complete and leader.score - complete[0].score < _LEAD * scale else "unfinished"

@@ -61,9 +61,14 @@ class ScoredStream:
             table = Table.joined(self.tables_after(first)).cut(start, stop)
             utterance.add([table], self.samples_from(low)[: high - low], self.clock.since(start))
 
-    def utterance(self, task: Task, start: int, stop: int) -> Utterance:
+    def utterance(self, task: Task, start: int, stop: int | None) -> Utterance:
+        """Without a `stop`, all the samples since `start` are scored again, as if the stream ended here."""
         utterance = Utterance(task, self.origin)
-        self.feed(utterance, start, start, stop)
+        if stop is None:
+            samples = self.samples_from(self.clock.position_of(start))
+            utterance.add([task.model.table(samples)], samples, self.clock.since(start))
+        else:
+            self.feed(utterance, start, start, stop)
         return utterance
 
     def forget(self, before: int) -> None:

@@ -149,7 +149,7 @@ class Session:
         now = self._buffer.taken
         is_urgent = (self._partials and self._endpointer) or (self._spotter and self._spotter.is_alert)
         interval = _SHORT_INTERVAL if is_urgent else _WAKE_INTERVAL if self._wake_words else _INTERVAL
-        deadline = min(self._end_of_stretch(), self._end_of_patience())
+        deadline = min(self._end_of_stretch(), self._end_of_patience(), self._open.due() if self._open else np.inf)
         wait = min(interval, self._timeouts.end_silence * RATE, deadline - now, self._lacking())
         return now + gate.HOP * max(round(wait / gate.HOP), 1)
 
@@ -158,7 +158,7 @@ class Session:
         self._scored.push(self._buffer.take(now), last)
         if self._scored.n_samples > heard or last:
             yield from self._look(last)
-        if self._open and not last and min(self._end_of_stretch() - now, self._lacking()) <= _SOON:
+        if self._open and not last and min(self._open.due() - now, self._lacking()) <= _SOON:
             self._open.hear_out()
         if last or self._end_of_stretch() <= now + _SOON:
             if not last:
@@ -178,7 +178,7 @@ class Session:
     def _end_of_stretch(self) -> float:
         """It ends once all is quiet. The model then gives the frames for which it would have looked further ahead."""
         if self._open:
-            return self._open.deadline_unscored()
+            return self._open.deadline(unscored=True)
         if self._scored.n_samples > _LONGEST_STRETCH:
             return 0
         quiet = max(self._timeouts.end_silence * RATE, gate.AFTER * gate.HOP)
