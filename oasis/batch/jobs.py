@@ -47,10 +47,12 @@ def in_order(
     return progress(outcomes, what, len(items))
 
 
-def recognize_clip(recognizer: Recognizer, clip: Clip) -> Result:
-    """A recording that cannot be read gives an error result, so that the batch goes on."""
+def recognize_clip(recognizer: Recognizer, clip: Clip, **raw: Any) -> Result:
+    """A recording that cannot be read gives an error result, so that the batch goes on. raw: its rate and encoding."""
     try:
-        result = recognizer.recognize(clip.audio, offset=clip.offset, duration=clip.duration, channel=clip.channel)
+        result = recognizer.recognize(
+            clip.audio, offset=clip.offset, duration=clip.duration, channel=clip.channel, **raw
+        )
     except AudioError as error:
         return Result(status="error", audio=str(clip.audio), error=str(error))
     return replace(result, error=f"{clip.audio}: {result.error}") if result.error else result

@@ -5,18 +5,26 @@ from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
 from dataclasses import replace
 from itertools import chain
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated
 
 from click.exceptions import Exit
 
 from oasis._support.terminal import say
-from oasis.cli.options import Json, LanguageOptions, ModelOptions, RecognizerMaker, Transcribe, WakeOptions
+from oasis.cli.options import (
+    Encoding,
+    Json,
+    LanguageOptions,
+    ModelOptions,
+    Rate,
+    RecognizerMaker,
+    Transcribe,
+    WakeOptions,
+)
 from oasis.cli.output import print_json, print_result
 from oasis.cli.signatures import Argument, Option
 from oasis.errors import AudioError, UsageError
 
 if TYPE_CHECKING:
-    from oasis.audio import Encoding
     from oasis.recognizer.live.listener import Chunk
     from oasis.results import Result
 
@@ -33,10 +41,8 @@ def listen(
     no_input: Annotated[float | None, Option(metavar="SECONDS", help="Refuse if nobody begins so soon.")] = None,
     speech_start: Annotated[bool, Option("--speech-start", help="Also print when somebody begins.")] = False,
     partials: Annotated[bool, Option("--partials", help="Also print the words so far.")] = False,
-    rate: Annotated[int | None, Option(metavar="HZ", help="Of raw samples. 8000 for mu-law and a-law.")] = None,
-    encoding: Annotated[
-        Literal["pcm", "mu-law", "a-law"] | None, Option(help="Of raw samples; pcm is 16-bit little-endian.")
-    ] = None,
+    rate: Rate = None,
+    encoding: Encoding = None,
     channels: Annotated[int, Option(metavar="N", min=1, max=64, help="Of raw samples on standard input.")] = 1,
     device: Annotated[str | None, Option(metavar="NUMBER|NAME", help="The microphone to use.")] = None,
     list_devices: Annotated[bool, Option("--list-devices", help="List the microphones.")] = False,
@@ -80,7 +86,7 @@ def listen(
 
 
 def _open_input(
-    audio: str | None, rate: int | None, encoding: "Encoding | None", device: str | None, stack: ExitStack
+    audio: str | None, rate: int | None, encoding: Encoding, device: str | None, stack: ExitStack
 ) -> tuple[Iterable["Chunk"], int]:
     from oasis.audio import blocks, raw
     from oasis.audio.microphone import Microphone

@@ -3,7 +3,7 @@
 import dataclasses
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from oasis.cli.signatures import Argument, Option
 from oasis.errors import UsageError
@@ -20,6 +20,10 @@ Json = Annotated[bool, Option("--json", help="Print one JSON object a line.")]
 Transcribe = Annotated[bool, Option("--transcribe", help="Give what is not in the grammar as free text.")]
 Jobs = Annotated[int, Option(min=0, metavar="N", help="Processes to use; 0 for one on each core.")]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on a Dask cluster: tcp://HOST:8786.")]
+Rate = Annotated[int | None, Option(metavar="HZ", help="Of raw samples. 8000 for mu-law and a-law.")]
+Encoding = Annotated[
+    Literal["pcm", "mu-law", "a-law"] | None, Option(help="Of raw samples; pcm is 16-bit little-endian.")
+]
 Seed = Annotated[int, Option(min=0, metavar="N", help="The same seed gives the same model.")]
 
 

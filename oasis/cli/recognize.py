@@ -2,11 +2,23 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 from oasis._support.terminal import tell
-from oasis.cli.options import Inputs, Jobs, Json, LanguageOptions, ModelOptions, RecognizerMaker, Scheduler, Transcribe
+from oasis.cli.options import (
+    Encoding,
+    Inputs,
+    Jobs,
+    Json,
+    LanguageOptions,
+    ModelOptions,
+    Rate,
+    RecognizerMaker,
+    Scheduler,
+    Transcribe,
+)
 from oasis.cli.output import end_batch, print_result
 from oasis.cli.signatures import Option
 from oasis.errors import UsageError
@@ -21,6 +33,8 @@ def recognize(
     model: ModelOptions,
     nbest: Annotated[int | None, Option(metavar="N", help="List the N best readings.")] = None,
     transcribe: Transcribe = False,
+    rate: Rate = None,
+    encoding: Encoding = None,
     jobs: Jobs = 1,
     scheduler: Scheduler = None,
     as_json: Json = False,
@@ -33,7 +47,8 @@ def recognize(
     with _standard_input(inputs) as copy:
         clips = clips_in([copy if copy and path == _STDIN else path for path in inputs])
         make = RecognizerMaker(language, model, nbest, transcribe=transcribe)
-        for result in in_order(make, recognize_clip, clips, "Recognising", jobs, scheduler):
+        work = partial(recognize_clip, rate=rate, encoding=encoding)
+        for result in in_order(make, work, clips, "Recognising", jobs, scheduler):
             if copy and result.audio == str(copy):
                 result = replace(result, audio="-", error=result.error and result.error.replace(str(copy), "-"))
             print_result(result, as_json)
@@ -60,6 +75,6 @@ def _standard_input(inputs: list[Path]) -> Iterator[Path | None]:
     import tempfile
 
     with tempfile.TemporaryDirectory(prefix="oasis-") as folder:
-        with (copy := Path(folder, "input.wav")).open("wb") as file:  # its content decides the format
+        with (copy := Path(folder, "input.raw")).open("wb") as file:  # its content decides the format
             shutil.copyfileobj(sys.stdin.buffer, file)
         yield copy

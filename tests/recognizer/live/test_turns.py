@@ -104,3 +104,16 @@ def test_wrong_calls(recognizer):
     for turn, message in ("lights", "needs a Recognizer"), (of(tone_model(), "bad"), "one model"):
         with pytest.raises(oasis.UsageError, match=message):
             recognizer.listener(RATE).begin_turn(turn)
+
+
+def test_a_short_pause_begins_no_second_try(recognizer):
+    samples, _ = sounded(0.5, "bad", 0.65, "gege", 0.1, "dab", 3.0)
+    assert [each.status for each in recognizer.stream(samples, RATE)] == ["no-match"]
+
+
+def test_a_turn_needs_no_wake_word(model):
+    listener = oasis.Recognizer(oasis.Grammar.from_phrases(["bad"]), model=model, wake="facade").listener(RATE)
+    samples = sounded(0.5, "bad", 1.5)[0]
+    assert listener.push(samples) == []
+    listener.begin_turn()
+    assert [each.text for each in listener.push(np.tile(samples, 2))] == ["bad"]
