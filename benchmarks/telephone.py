@@ -76,38 +76,34 @@ def speakers_of(name: str) -> list:
     return takes_of(clips(name), oasis.Aligner())
 
 
-def heard(listener: oasis.Listener, audio: bytes) -> Iterator[tuple[oasis.Result, float, float]]:
-    """Each result, with the seconds of audio that it took, and the processor time of the last packet."""
+def heard(listener: oasis.Listener, audio: bytes) -> Iterator[tuple[oasis.Result, float]]:
+    """Each result with its time, if the packets arrive in real time and the call has a core to itself."""
+    now = 0.0
     for start in range(0, len(audio), PACKET):
         before = time.process_time()
-        for result in listener.push(audio[start : start + PACKET]):
-            yield result, (start + PACKET) / LINE_RATE, time.process_time() - before
+        results = listener.push(audio[start : start + PACKET])
+        now = max(now, (start + PACKET) / LINE_RATE) + time.process_time() - before
+        yield from ((result, now) for result in results)
 
 
 def numbers(model: oasis.Model, every: int) -> None:
     """The first result counts, as in a dialogue. A string of the wrong length is accepted if any result matches."""
-    recognizer = oasis.Recognizer("builtin:digits?length=10", model=model)
-    print_row(
-        "Set", "Right", "Wrong", "Refused", "Short accepted", "Long accepted", "Delay, median and 95%", "Computing"
-    )
+    recognizer, count = oasis.Recognizer("builtin:digits?length=10", model=model), 120 // every
+
+    def accepted(name: str, length: int) -> float:
+        audios = (audio for _, audio, _ in calls(speakers_of(name), length, count // 2))
+        return 100 * np.mean([any(recognizer.stream(audio, LINE_RATE, encoding="mu-law")) for audio in audios])
+
+    print_row("Set", "Right", "Wrong", "Refused", "One short, accepted", "One long, accepted", "Delay: median, 95%")
     for name in "an4", "digits":
-        outcomes, delays, accepted = Counter(), [], []
-        for said, audio, end in calls(speakers_of(name), 10, count := 120 // every):
-            result, seconds, computing = next(heard(recognizer.listener(LINE_RATE, encoding="mu-law"), audio))
+        outcomes, delays = Counter(), []
+        for said, audio, end in calls(speakers_of(name), 10, count):
+            result, seconds = next(heard(recognizer.listener(LINE_RATE, encoding="mu-law"), audio))
             outcomes["refused" if not result else "right" if result.slots["digits"] == said else "wrong"] += 1
-            delays += [(seconds - end, computing)] if result else []
-        for length in 9, 11:
-            audios = [audio for _, audio, _ in calls(speakers_of(name), length, count // 2)]
-            accepted.append(
-                100 * np.mean([any(recognizer.stream(each, LINE_RATE, encoding="mu-law")) for each in audios])
-            )
+            delays += [seconds - end] if result else []
         shares = [100 * outcomes[kind] / count for kind in ("right", "wrong", "refused")]
-        print_row(
-            name,
-            *shares,
-            *accepted,
-            *("{:.2f} s, {:.2f} s".format(*each) for each in np.percentile(delays, [50, 95], axis=0).T),
-        )
+        delay = "{:.2f} s, {:.2f} s".format(*np.percentile(delays, [50, 95]))
+        print_row(name, *shares, accepted(name, 9), accepted(name, 11), delay)
 
 
 def line_sounds(rng: np.random.Generator) -> dict[str, np.ndarray]:
@@ -133,9 +129,7 @@ def barge_in(model: oasis.Model, every: int) -> None:
 
     def start_in(audio: bytes) -> float:
         listener = recognizer.listener(LINE_RATE, encoding="mu-law", speech_start=True)
-        return next(
-            (seconds for result, seconds, _ in heard(listener, audio) if result.status == "speech-start"), np.inf
-        )
+        return next((seconds for result, seconds in heard(listener, audio) if result.status == "speech-start"), np.inf)
 
     spoken = [audio for name in ("an4", "digits") for _, audio, _ in calls(speakers_of(name), 10, 120 // every)]
     delays = np.array([start_in(audio) - 1 for audio in spoken])

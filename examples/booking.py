@@ -1,6 +1,7 @@
 """A booking line. The caller is a file of mu-law: python examples/booking.py examples/booking-synthesised.ulaw"""
 
 import sys
+from pathlib import Path
 
 import oasis
 
@@ -35,6 +36,6 @@ def book(packets):
     return answers if answers.pop("boolean") else None
 
 
-with open(sys.argv[1], "rb") as call:
+with Path(sys.argv[1]).open("rb") as call:
     booking = book(iter(lambda: call.read(160), b""))
 print(f"Booked: {booking}" if booking else "Nothing is booked.")

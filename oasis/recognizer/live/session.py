@@ -105,24 +105,22 @@ class Session:
         self._endpointer: Endpointer | None = None  # None while it waits for a wake word
         self._has_answered = True  # the latest wake word, with any result
         self._begin_stretch()
+        self._plan()
 
     @property
     def due(self) -> int:
         """The time before which `push` only stores the samples."""
-        return min(self._next_tick(), self._onset.heard + gate.HOP) if self._onset else self._next_tick()
+        return min(self._tick_at, self._onset.heard + gate.HOP) if self._onset else self._tick_at
 
     def push(self, samples: np.ndarray) -> Iterator[Result]:
         self._buffer.add(samples)
-        while True:
-            tick = self._next_tick()
-            while self._onset and (now := self._onset.heard + gate.HOP) <= min(tick, self._buffer.received):
-                if self._onset.begins(self._buffer.peek(now)[-gate.HOP :], self._endpointer):
-                    self._now = now
-                    yield self._event(now, status="speech-start")
-                    tick = max(self._next_tick(), now)
-            if tick > self._buffer.received:
-                break
-            yield from self._tick(tick, last=False)
+        while (now := self.due) <= self._buffer.received:
+            self._now = now
+            if self._onset and self._onset.begins(self._buffer.peek(now)[-gate.HOP :], self._endpointer):
+                yield self._event(now, status="speech-start")
+            if self._tick_at == now:
+                yield from self._tick(now, last=False)
+                self._plan()
         self._now = self._buffer.received
 
     def end(self) -> Iterator[Result]:
@@ -140,18 +138,20 @@ class Session:
             self._endpointer.change(self._task, self._timeouts)
         else:
             self._await_speech(self._scored.clock.position_of(self._scored.n_frames))
+        self._plan()
 
     @property
     def _open(self) -> Endpointer | None:
         return self._endpointer if self._endpointer and self._endpointer.is_open else None
 
-    def _next_tick(self) -> int:
+    def _plan(self) -> None:
         now = self._buffer.taken
         is_urgent = (self._partials and self._endpointer) or (self._spotter and self._spotter.is_alert)
         interval = _SHORT_INTERVAL if is_urgent else _WAKE_INTERVAL if self._wake_words else _INTERVAL
         deadline = min(self._end_of_stretch(), self._end_of_patience(), self._open.due() if self._open else np.inf)
         wait = min(interval, self._timeouts.end_silence * RATE, deadline - now, self._lacking())
-        return now + gate.HOP * max(round(wait / gate.HOP), 1)
+        soonest = (self._onset.heard if self._onset else now) + gate.HOP
+        self._tick_at: int = max(now + gate.HOP * round(max(wait, 0) / gate.HOP), soonest)
 
     def _tick(self, now: int, last: bool) -> Iterator[Result]:
         self._now, heard = now, self._scored.n_samples

@@ -47,7 +47,7 @@ def test_mu_law_on_standard_input(shared, run, monkeypatch):
     def piped(command, *options):
         data = (shared / "faults" / "telephone" / "groups.ulaw").read_bytes()
         monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(data)))
-        return run(command, "-g", TEN_DIGITS, "--rescore", "none", "-", *options)
+        return run(command, "-g", TEN_DIGITS, "-", *options)
 
     for command in "listen", "recognize":
         assert "5552120199" in piped(command, "--encoding", "mu-law")[1]

@@ -53,7 +53,7 @@ def test_only_the_start_of_a_sentence_is_waited_for(recognizer, word, options, w
 
 @pytest.mark.parametrize("parts", [["dab"], ["gege", 1.5, "dab"]])
 def test_a_false_start_does_not_swallow_the_next_sentence(recognizer, parts):
-    samples, truth = sounded(0.5, "bad", 1.3, *parts, 3.0)
+    samples, truth = sounded(0.5, "badcafe", 1.3, *parts, 3.0)
     [result] = recognizer.stream(samples, RATE)
     assert (result.text, result.words[0].start) == (" ".join(parts[::2]), pytest.approx(truth[1][1], abs=0.03))
 
@@ -107,7 +107,7 @@ def test_wrong_calls(recognizer):
 
 
 def test_a_short_pause_begins_no_second_try(recognizer):
-    samples, _ = sounded(0.5, "bad", 0.65, "gege", 0.1, "dab", 3.0)
+    samples, _ = sounded(0.5, "badcafe", 0.65, "dab", 3.0)
     assert [each.status for each in recognizer.stream(samples, RATE)] == ["no-match"]
 
 
