@@ -1,6 +1,6 @@
 """Runs a stream through the model once, and lets the wake words' search and the endpointer look at the scores.
 
-All happens at ticks: at fixed intervals, and just when an end silence would be over. The audio alone sets these times,
+All happens at ticks: at fixed intervals, and just when a timeout would be over. The audio alone sets these times,
 so the chunks do not matter. Times are samples at `RATE` from the start of the stream.
 """
 
@@ -97,9 +97,8 @@ class Session:
         self._model, self._task, self._wake_words, self._partials = model, task, wake_words, partials
         self._timeouts, self._onset = timeouts or Timeouts(), Onset() if speech_start else None
         self._buffer, self._gate, self._origin = _Buffer(), gate.Gate(), origin
-        self._now = self._turn_start = (
-            0  # the latest sample that the caller knows to be heard; where no input counts from
-        )
+        self._now = 0  # the time of the result that is being given, or else of the latest sample
+        self._turn_start = 0  # `no_input` counts from here
         self._is_awake = wake_words is None
         self._speaker_level = -np.inf  # dB of the wake word
         self._endpointer: Endpointer | None = None  # None while it waits for a wake word
