@@ -161,7 +161,8 @@ class Grammar:
             return found
         from oasis.language.speech.fillers import ENGLISH, HESITATIONS
 
-        texts = dict.fromkeys(_without(fillers, text) for fillers in ((), HESITATIONS, [*ENGLISH, *HESITATIONS]))
+        fillers = {*ENGLISH, *HESITATIONS}  # two of which may be the answer
+        texts = dict.fromkeys(_without(each, text) for each in ((), fillers - {"okay", "alright"}, fillers))
         return next(filter(None, (match(rules, active, each, self._source, language) for each in texts)), found)
 
     def spoken(self, lexicon: Lexicon, units: Sequence[str]) -> SpokenGrammar:

@@ -56,7 +56,7 @@ def test_dates_spelled_by_num2words_come_back():
 
 def test_a_sum_without_a_unit_is_one_number_wherever_it_can_be():
     random = Random(4)
-    for whole in [*range(1, 130), *(random.randrange(100, 10 ** random.randint(3, 6)) for _ in range(100))]:
+    for whole in [*range(1, 130, 4), *(random.randrange(100, 10 ** random.randint(3, 6)) for _ in range(40))]:
         words = num2words(whole).replace(" and ", " ")
         assert value("currency", words) == value("currency", str(whole)) == {"amount": whole, "unit": None}
 

@@ -5,7 +5,7 @@ from functools import cache
 
 from oasis.language.builtin.wordings import either, said, seldom
 from oasis.language.readers.linking import BUILTIN
-from oasis.language.rules import Choice, Node, Property, Reference, Rule, Series, Tag, choice, series
+from oasis.language.rules import Choice, Node, Phrase, Property, Reference, Rule, Series, Tag, Word, choice, series
 
 _OPENING = "yes | yeah | sure | well | so | actually | let's see | let me see | I think | I believe | I guess | I said"
 _IT_IS = either(
@@ -30,11 +30,11 @@ _CLOSING = (
 
 
 def _is(things: str) -> Node:
-    first, *_ = things.split("|")
     named = said(seldom("my | the | our", 0.9), things, seldom("is | was | would be", 0.9))
-    return choice([named, said("my | the", f"{first.strip()}'s")], [9, 1])
+    return choice([named, said("my | the", "|".join(f"{each.strip()}'s" for each in things.split("|")[:2]))], [9, 1])
 
 
+_SPELT = Phrase((Word("spelt", phones="s p eh l t"),))
 _NAME_IS = _is("name | first name | last name | surname")
 
 # For each rule: how the sentence may begin, what may stand right before the value, and what may follow it.
@@ -59,7 +59,9 @@ _CARRIERS: dict[str, tuple[Node, str, str]] = {
         either(
             _WISH,
             _is("amount | price | total | balance | budget"),
-            either(said(either(said(_WE_WANT, "to"), "I'll | I can |"), "pay | send | transfer | spend"), "I paid"),
+            either(
+                said(either(said(_WE_WANT, "to"), "I'll | I can |"), "pay | send | transfer | spend"), "I paid | I owe"
+            ),
             "it costs | it cost | it comes to",
         ),
         f"{_ROUGHLY} | up to",
@@ -71,7 +73,7 @@ _CARRIERS: dict[str, tuple[Node, str, str]] = {
             _is("date | date of birth | birth date | birthday | appointment | booking | reservation"),
             "I was born | born",
         ),
-        "on | for | in | by | sometime",
+        "on | for | in | by | sometime | early | late",
         "",
     ),
     "time": (
@@ -92,7 +94,7 @@ _CARRIERS: dict[str, tuple[Node, str, str]] = {
         "",
     ),
     "spelling": (
-        either(_NAME_IS, said(either(_IT_IS, _NAME_IS, ""), "spelled | spelt"), "you spell it | I spell it"),
+        either(_NAME_IS, said(either(_IT_IS, _NAME_IS, ""), either("spelled", _SPELT)), "you spell it | I spell it"),
         "",
         "",
     ),

@@ -27,13 +27,14 @@ def boolean() -> Node:
             either(
                 said("I | we", seldom("sure | certainly"), "do | did | have | would | will | can | agree | accept"),
                 "I am | we are | I was | it is | it was | it does | that is | there is | they are | you can | you may"
-                "| he is | she is | I confirm",
+                "| he is | she is | it sure is | I confirm",
             ),
             "absolutely | definitely | certainly | of course | exactly | indeed | affirmative | sure thing | for sure"
             "| all right | perfect | great | fine | good | very good | all good | confirm | confirmed | by all means",
             either(
                 said("absolutely | definitely | of course | that's correct | that is correct | it is | I do", "yes"),
-                said("I", "think | guess | believe | suppose", "so"),
+                said("I", "think so | guess so | believe so | suppose so | guess | suppose"),
+                said("exactly | absolutely | quite", "right | correct"),
                 said("I'd | I would", "like | love", "to | that"),
                 said("that works | works | that'll work | that will work | that would work | that'll do", "| for me"),
                 "go ahead | go for it | please do | do it | let's do it | let's do that | you bet | you got it"
@@ -55,7 +56,7 @@ def boolean() -> Node:
                 said("I | we", "don't | do not | didn't | did not | haven't | have not | wouldn't | won't | can't"),
                 said("I don't | I do not", "think so | believe so | agree | want to | want that | need that"),
                 "I'm not | I am not | we're not | we aren't | I wasn't | it's not | it is not | it isn't | it wasn't"
-                "| it doesn't | it does not | there isn't",
+                "| it was not | it doesn't | it does not | there isn't",
             ),
             either(
                 said(
@@ -71,11 +72,12 @@ def boolean() -> Node:
             either(
                 said("wrong", _THING),
                 said("absolutely | definitely", "no"),
-                "no way | no need | negative | never | that won't work | that doesn't work | you got it wrong",
+                said("that won't work | that doesn't work", "| for me"),
+                "no way | no need | negative | never | you got it wrong",
             ),
         ),
         # Alone, some of these would mean yes.
-        f"{_THANKS} | I'm good | I'm fine | I'm okay | that's all | that's it | that's okay | that's fine",
+        f"{_THANKS} | I'm good | I'm fine | I'm okay | that's all | that's it | that's okay | that's fine| cancel that",
     )
     return Bounded(choice([Property(yes, "answer", True), Property(no, "answer", False)]), _neither)
 

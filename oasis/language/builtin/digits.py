@@ -21,7 +21,7 @@ from oasis.language.rules import (
 )
 
 LONGEST = 100
-_OTHER_ZEROS = choice([phrase("nought"), Phrase((Word("oh", "o"),))])
+_OTHER_ZEROS = choice([Phrase((Word("nought", "naught"),)), Phrase((Word("oh", "o"),))])
 
 
 def digit_rules(key: str, least: int, most: int | None, groups: bool) -> tuple[Node, dict[str, Rule]]:

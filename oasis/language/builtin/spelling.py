@@ -20,7 +20,7 @@ echo Edward elephant egg easy Emily Elizabeth England eagle Eric Emma Europe Ell
 eight eye ear engine Eve Ethan east
 foxtrot Frank fox Fred Freddie Frederick fish father France Florida frog flower fire Friday five Fiona Francis fun food
 family farm football four Felix February
-golf George girl goat green Gary Georgia good grape Greg Germany garden giraffe gold Grace gate game glass gorilla
+golf George girl goat green Gary Georgia good grape Greg Germany garden giraffe gift gold Grace gate game glass gorilla
 guitar Greece grass goose Gordon Gina
 hotel Henry Harry house hat horse happy hello Helen home Howard Hawaii heart Hannah Harold Holland Houston hand help
 honey hospital hippo Hank ham hill
@@ -73,17 +73,15 @@ def spelling() -> Node:
         example = choice(examples, [4, 4] + [1] * len(examples[2:]))
         apart = series([_name_of(name), seldom(said("as in | for | like | like in | as for", example), 0.03)])
         # The example tells the letter, so a slurred letter is not judged as a word of its own.
-        slurred = series([Phrase((Word(f"{name} as in", f"{name}. as in"),)), example])
+        slurred = series([Phrase((Word(f"{name} as in", "a. as in" * (name == "a")),)), example])
         letters.append(Property(choice([apart, slurred], [15, 1]), "letter", name))
         code_words.append(Property(examples[0], "letter", name))
-    case = either(
-        Property(said("capital | capital letter | uppercase | upper case | big"), "capital", True),
-        "lowercase | lower case | small",
-    )
+    upper, lower = (Phrase((Word(f"{kind}case", f"{kind} case"),)) for kind in ("upper", "lower"))
+    case = either(Property(either("capital", "capital letter | big", upper), "capital", True), either(lower, "small"))
     times = choice([Property(phrase("double"), "times", 2), Property(phrase("triple"), "times", 3)], [20, 1])
     letter = series([seldom(case, 0.02), seldom(times, 0.02), choice([choice(letters), choice(code_words)], [15, 1])])
     marks = choice([Property(said(words), "letter", mark) for mark, words in _MARKS.items()], [10, 10, 10, 2, 1, 1])
-    capitals = seldom(Property(said("all caps | all capitals | all uppercase | in capitals"), "capitals", True), 0.003)
+    capitals = seldom(Property(said("all caps | all capitals | in capitals"), "capitals", True), 0.003)
     return series([capitals, repeated(Property(choice([letter, marks], [30, 1]), "characters"), 1, None), capitals])
 
 

@@ -100,7 +100,7 @@ def match(
     """most_numbers: that are typed in words, and may be put in the grammar's digits."""
     typed = TypedText(text)
     if parse := Parser(rules, typed, source).parse(active):
-        return Match(*_read(rules, parse, source)) or Match()
+        return Match(*_read(rules, parse, source)) or Match(matched=text)
     if any(character.isdigit() for character in text):
         from oasis.language.meaning.typed_numbers import spelled_out
 
@@ -110,13 +110,13 @@ def match(
                 found.append(Match(*_read(rules, parse, source)))
                 # As "two hundred twelve", 212 is 20012 in a telephone number. So a reading that keeps the digits wins.
                 if not found[-1].slots or all(run in str(found[-1].slots) for run in re.findall(r"\d+", text)):
-                    return found[-1] or Match()
+                    return found[-1] or Match(matched=text)
             elif (
                 other.furthest > typed.furthest and len(other.keys) - other.furthest < len(typed.keys) - typed.furthest
             ):
                 typed = other
         if found:
-            return found[0]
+            return found[0] or Match(matched=text)
     Parser(rules, typed, source, exhaustive_at=typed.furthest).parse(active)
     if most_numbers and any(word[-1:].isdigit() for word in typed.expected):
         from oasis.language.meaning.typed_numbers import with_digits
