@@ -8,6 +8,6 @@
       <P WEIGHT="0.2">area code <RULEREF PROPNAME="area" URL="builtin:digits?length=3;groups=true"/> ?and ?the ?phone number ?is</P>
     </L>
     <RULEREF PROPNAME="number" URL="builtin:digits?minlength=3;maxlength=15;groups=true"/>
-    <O><L><P WEIGHT="9">extension</P><P>at extension</P><P>extension number</P><P>?and the extension is</P><P>/extension/ext/ih k s t eh n sh ah n;</P></L> <RULEREF PROPNAME="extension" URL="builtin:digits?maxlength=6;groups=true"/></O>
+    <O><L><P WEIGHT="9">extension</P><P>at extension</P><P>extension number</P><P>?and the extension is</P><P>/extension/ext/eh k s t;</P></L> <RULEREF PROPNAME="extension" URL="builtin:digits?maxlength=6;groups=true"/></O>
   </RULE>
 </GRAMMAR>
