@@ -40,7 +40,7 @@ def pocketsphinx(name: str) -> Recognize:
 
 def whisper_alone(model: oasis.Model) -> System:
     """`transformers`' Whisper base transcribes, and the grammar's sentence that is nearest to its text is taken."""
-    transcribe = _transcriber()
+    transcribe = transcriber("base")
 
     def recognizer_for(name: str) -> Recognize:
         task = Task.of(model, language(name), fillers=())
@@ -49,18 +49,18 @@ def whisper_alone(model: oasis.Model) -> System:
     return recognizer_for
 
 
-def _transcriber() -> Callable[[np.ndarray], str]:
+def transcriber(size: str) -> Callable[..., str]:
     import torch
     import transformers
 
     torch.set_num_threads(1)
     transformers.logging.set_verbosity_error()  # it would warn of the same settings for every clip
-    processor = transformers.WhisperProcessor.from_pretrained("openai/whisper-base")
-    network = transformers.WhisperForConditionalGeneration.from_pretrained("openai/whisper-base")
+    processor = transformers.WhisperProcessor.from_pretrained(f"openai/whisper-{size}")
+    network = transformers.WhisperForConditionalGeneration.from_pretrained(f"openai/whisper-{size}")
 
-    def transcribe(samples: np.ndarray) -> str:
+    def transcribe(samples: np.ndarray, language: str = "en") -> str:
         mel = processor(samples, sampling_rate=RATE, return_tensors="pt").input_features
-        tokens = network.generate(mel, language="en", task="transcribe", max_new_tokens=60)
+        tokens = network.generate(mel, language=language, task="transcribe", max_new_tokens=60)
         return processor.decode(tokens[0], skip_special_tokens=True)
 
     return transcribe

@@ -105,8 +105,8 @@ def with_least_free_text(task: Task, solutions: Sequence[Solution]) -> list[Solu
     sounds, shares = list(map(task.phones_of, solutions)), [_free_phones(task, each) for each in solutions]
     least = {sound: share for share, sound in sorted(zip(shares, sounds, strict=True), reverse=True)}
     kept = [
-        replace(solution, score=solutions[sounds.index(sound)].score)
-        for solution, sound, share in zip(solutions, sounds, shares, strict=True)
+        replace(solution, score=solution.score if share == shares[first] else solutions[first].score)
+        for solution, sound, share, first in zip(solutions, sounds, shares, map(sounds.index, sounds), strict=True)
         if share == least[sound]
     ]
     return sorted(kept, key=lambda solution: -solution.score)

@@ -69,7 +69,8 @@ class Pass:
             best = in_units(solutions[0], task.model.topology)
             if observation.is_whole and count_fillers(best) and task.fillers.sounds_like_a_sentence(best):
                 solutions += task.bare_decoder.decode(table, search)
-            solutions = task.fillers.with_own_words(solutions)
+        solutions = with_least_free_text(task, solutions) if task.has_wildcard else solutions
+        solutions = task.fillers.with_own_words(solutions) if task.fillers else solutions
         if task.outside and observation.is_whole and not task.best_only:
             solutions = task.outside.joined(solutions, table, search, wanted)
         return cls(task, observation, solutions, decoding, confidence_model)
@@ -87,7 +88,7 @@ class Pass:
             return None
         task = free_text.task(self.task)
         again = Pass.of(task, self.observation, self.confidence_model, task.wide_search, wanted)
-        return replace(again, solutions=with_least_free_text(task, again.solutions), free_text=free_text)
+        return replace(again, free_text=free_text)
 
     def rescored(self, fusion: SentenceFusion, samples: np.ndarray) -> "Pass | None":
         """None if no source could score the sentences."""
