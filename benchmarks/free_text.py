@@ -11,7 +11,7 @@ import time
 from collections.abc import Sequence
 
 import numpy as np
-from _sets import clips, language, manifest, print_row, run_parts, staged
+from _sets import clips, grammar_file, language, manifest, print_row, run_parts, staged
 from _systems import transcriber
 from _voices import said
 from rapidfuzz.distance import Levenshtein
@@ -19,7 +19,7 @@ from rapidfuzz.distance import Levenshtein
 import oasis
 from oasis.evaluation.error_rates import ErrorRates
 from oasis.features.streaming import RATE
-from oasis.language import rule, slot
+from oasis.language import rule
 from oasis.language.pronunciation.number_words import in_words
 from oasis.whisper.tokens import as_spoken
 
@@ -42,6 +42,7 @@ FIVE = {
         "he sent a message saying no",
     ),
 }
+OPENINGS = {"a", "an", "get", "have", "i", "like", "me", "want"}  # of the orders, after their first word
 NEGATIONS = "don't", "do not", "never"
 
 
@@ -106,8 +107,10 @@ def words(model: oasis.Model, every: int) -> None:
 
 def orders(model: oasis.Model, every: int) -> None:
     """What follows "with" is free, and all else is listed."""
-    grammar, listed = language("orders"), {"size", "roast", "numberOfShots", "coffeeDrink"}
-    grammar.add_rule("extras", slot("extras", FREE), active=False)
+    text = (
+        grammar_file("orders", ".gram").read_text(encoding="utf-8").replace("with <extras>", "with <builtin.dictation>")
+    )
+    grammar, listed = oasis.Grammar.from_text(text), {"size", "roast", "numberOfShots", "coffeeDrink"}
     recognizer, chosen = oasis.Recognizer(grammar, model=model), clips("orders")[::every]
     print_row("Orders", "With free text", "Right listed slots", "Wrong", "Errors in the text", "Words that were added")
     for scene in "clean", "talker":
@@ -117,12 +120,14 @@ def orders(model: oasis.Model, every: int) -> None:
             if not (extras := [clip.slots[name] for name in clip.slots.keys() - listed]):
                 continue
             result = recognizer.recognize(samples, RATE)
-            is_right = all(result.slots.get(name) == clip.slots.get(name) for name in listed)
+            carrier = result.text.partition(" with ")[0].split()[1:]  # JSGF has no slots
+            values = " ".join(clip.slots[name] for name in listed & clip.slots.keys()).split()
+            is_right = sorted(word for word in carrier if word not in OPENINGS) == sorted(values)
             outcomes.append((is_right, bool(result) and not is_right))
             if result:
                 ways = (" and ".join(each).split() for each in (extras, extras[::-1]))
-                text = result.slots.get("extras", "").split()
-                edits += min((Levenshtein.editops(way, text) for way in ways), key=len)
+                heard_words = result.slots.get("dictation", "").split()
+                edits += min((Levenshtein.editops(way, heard_words) for way in ways), key=len)
                 total += len(" and ".join(extras).split())
         added = sum(edit.tag == "insert" for edit in edits)
         print_row(scene, len(outcomes), *(100 * np.mean(outcomes, axis=0)), 100 * len(edits) / total, added)
@@ -147,7 +152,7 @@ def refusals(model: oasis.Model, every: int) -> None:
     dictation = oasis.Recognizer("builtin:dictation", model=model)
     texts = [dictation.recognize(clip.audio).text for clip in clips("sounds")[::every]]
     print_row(
-        "Real sounds that become text",
+        "Sounds of a home, some with talk: become text",
         len(texts),
         100 * np.mean(list(map(bool, texts))),
         "; ".join(filter(None, texts)),

@@ -4,6 +4,7 @@ So the sound chooses among the judge's transcripts, and the sentence that result
 """
 
 import re
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import takewhile
@@ -47,6 +48,12 @@ class FreeText:
         hesitations = HESITATIONS.intersection(usual_fillers(task.model.lexicon))
         transcripts = [(each.words, each.scores) for each in self.transcripts]
         return task.filled_with(Runs(transcripts, self.pronunciations, hesitations))
+
+    def has_words_for(self, solution: Solution) -> bool:
+        """A transcript's word serves once, so "search for" cannot be stretched into "search for for"."""
+        free = [word for label in solution.labels if is_wildcard(label) for word in written_words(label)]
+        said = Counter([*free, *map(str.lower, solution.labels)])
+        return all(any(each.words.count(word) >= said[word] for each in self.transcripts) for word in free)
 
     def spelled_out(self, solution: Solution, confidences: Sequence[float]) -> tuple[Solution, list[float]]:
         """With a label and a confidence for each dictated word. What a plain wildcard took is not shown."""

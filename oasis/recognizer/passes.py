@@ -88,7 +88,7 @@ class Pass:
             return None
         task = free_text.task(self.task)
         again = Pass.of(task, self.observation, self.confidence_model, task.wide_search, wanted)
-        return replace(again, free_text=free_text)
+        return replace(again, solutions=list(filter(free_text.has_words_for, again.solutions)), free_text=free_text)
 
     def rescored(self, fusion: SentenceFusion, samples: np.ndarray) -> "Pass | None":
         """None if no source could score the sentences."""
