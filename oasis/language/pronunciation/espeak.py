@@ -17,7 +17,8 @@ from oasis.language.pronunciation.voices import UNREADABLE, Voice
 
 _NUMBER = re.compile(r"((?<![\w.,])-?[0-9]+(?:[.,][0-9]{1,2})?(?![\w.,]*\w))")
 _UNSPACED = ("cmn", "ja", "yue")
-_POINTS = {"cmn": "点", "ja": "点", "yue": "点", "ko": "점"}  # these voices pass over a decimal point
+# These voices pass over a decimal point.
+_POINTS = {"cmn": "点", "ja": "点", "yue": "点", "ko": "점", "ne": "दशमलव"}
 _IN_ASCII = re.compile(r"([A-Za-z']+|-?[0-9]+)")
 
 
@@ -93,7 +94,7 @@ class Espeak(Base):
             return [[words_in(way) for way in (*read_out(token[:-1], self.language), *ordinals)]]
         if point := _POINTS.get(self._voice.code):
             token = re.sub(r"(?<=\d)\.(\d+)", lambda fraction: " ".join(["", point, *fraction[1]]), token)
-        if self._voice.code in _UNSPACED:
+        if self._voice.code in (*_UNSPACED, "ne"):  # the Nepali voice says the digits of a word in English
             token = " ".join(_IN_ASCII.split(token))
         parts = []
         for at, piece in enumerate(_NUMBER.split(token)):

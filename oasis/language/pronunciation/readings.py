@@ -30,8 +30,7 @@ def require_extra(code: str) -> None:
 
 def readings_of(word: str, code: str) -> list[str]:
     """In pinyin or kana, likeliest first, if any is known. In any other language a word is its own reading."""
-    if word == "%" and code in _PERCENT:
-        return [_PERCENT[code]]
+    word = word.replace("%", _PERCENT.get(code, "%"))
     if code not in _EXTRAS or word.isascii():
         return [word]
     require_extra(code)

@@ -40,14 +40,20 @@ def test_words_worked_by_hand(language, word, phones):
 
 
 @pytest.mark.parametrize(
-    ("language", "token", "words"), [("zh", "2.5", "二 点 五"), ("ja", "50%", "ゴジュウ パーセント")]
+    ("language", "token", "words"),
+    [
+        ("zh", "2.5", "二 点 五"),
+        ("ja", "50%", "ゴジュウ パーセント"),
+        ("ko", "5%로", "5퍼센트로"),
+        ("ne", "50मा", "पचास मा"),
+    ],
 )
 def test_marks_that_a_voice_has_no_word_for(language, token, words):
     lexicon = lexicon_of(language)
     assert lexicon.pronounce(token)[0] == lexicon.pronounce(words)[0]
 
 
-@pytest.mark.parametrize("language", ["nl", "pl", "hi", "ko"])
+@pytest.mark.parametrize("language", ["nl", "pl", "hi", "ko", "ne"])
 def test_a_decimal_point_is_never_passed_over(language):
     said = lexicon_of(language).pronounce_all(["2.5", "25", "2 5"])
     assert set(said["2.5"]).isdisjoint(said["25"] + said["2 5"])
