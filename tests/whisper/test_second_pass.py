@@ -144,7 +144,7 @@ class Spy:
     [
         ("dim the kitchen to 40", {}, "dim the kitchen to forty"),
         ("Dim the kitchen, to forty!", {}, "dim the kitchen to forty"),
-        ("dim the ... to forty", {}, None),
+        ("dim the ... to forty", {}, "dim the kitchen to forty"),
         ("dim the boudoir to forty", {"boudoir": [("K", "IH", "CH", "AH", "N")]}, None),
     ],
 )
