@@ -7,8 +7,8 @@ import sys
 
 import numpy as np
 import pytest
-
 from oasis._support.native import kernel
+
 from oasis.features import dense
 
 SMALL = """

@@ -4,11 +4,11 @@ In each band y = x / g, where g is a one-pole low-pass of y. A steady input come
 """
 
 from dataclasses import dataclass
-from math import exp, sqrt
+from math import exp
 
 import numpy as np
 
-from oasis._support.native import kernel
+from oasis.features.processor import kernels
 from oasis.features.streaming import Stage
 
 _FIRST_GAIN = 0.3  # about where g settles in speech whose peak is 1
@@ -31,16 +31,5 @@ class _Control:
         if self._gains is None:
             self._gains = np.full(rows.shape[1], _FIRST_GAIN)
         controlled = np.array(rows, np.float32, order="C")
-        _control(controlled, self._gains, self._memory)
+        kernels.control_gain(controlled, self._gains, self._memory)
         return controlled
-
-
-@kernel
-def _control(rows: np.ndarray, gains: np.ndarray, memory: float) -> int:
-    for t in range(len(rows)):
-        for band in range(len(gains)):
-            # The positive root of y * (memory * g + (1 - memory) * y) = x, in the form that does not cancel.
-            kept, x = memory * gains[band], rows[t, band]
-            y = 2 * x / (kept + sqrt(kept * kept + 4 * (1 - memory) * x))
-            rows[t, band], gains[band] = y, kept + (1 - memory) * y
-    return 0

@@ -15,9 +15,9 @@ from functools import cached_property
 import numpy as np
 
 from oasis._support.checks import check_ranges
-from oasis._support.native import kernel, summing_kernel
 from oasis.features.dense import Dense
 from oasis.features.level import LevelNormaliser
+from oasis.features.processor import kernels
 from oasis.features.spectra import MEL_FFT, MelFilterbank, mel_power
 from oasis.features.streaming import RATE, Chain, Stage, Windows
 
@@ -126,25 +126,9 @@ def _convolve(layer: Dense, rows: np.ndarray, count: int, stride: int) -> np.nda
     """Four bands at a time, at every second band: (n_rows, n_bands, n_in) to (count, n_bands / 2, n_out)."""
     _, bands, channels = rows.shape
     patches = np.empty((count, bands // 2, stride + 2, 4 * channels), np.float32)
-    _cut_patches(np.ascontiguousarray(rows, np.float32).reshape(len(rows), bands * channels), stride, patches)
+    kernels.cut_patches(np.ascontiguousarray(rows, np.float32).reshape(len(rows), bands * channels), stride, patches)
     maps = layer(patches.reshape(count * bands // 2, (stride + 2) * 4 * channels))
     return maps.reshape(count, bands // 2, maps.shape[1])
-
-
-@kernel
-def _cut_patches(rows: np.ndarray, stride: int, patches: np.ndarray) -> int:
-    count, positions, taps, width = patches.shape
-    for t in range(count):
-        for position in range(positions):
-            start = (2 * position - 1) * (width // 4)  # one band of zeros lies beyond each edge
-            low, high = max(-start, 0), min(rows.shape[1] - start, width)
-            for tap in range(taps):
-                if high - low < width:
-                    for k in range(width):
-                        patches[t, position, tap, k] = 0
-                for k in range(high - low):
-                    patches[t, position, tap, np.uint64(low + k)] = rows[stride * t + tap, np.uint64(start + low + k)]
-    return 0
 
 
 def _normalise(rows: np.ndarray, taps: np.ndarray | None = None, count: int = 0) -> np.ndarray:
@@ -154,24 +138,5 @@ def _normalise(rows: np.ndarray, taps: np.ndarray | None = None, count: int = 0)
     if taps.shape[1] != rows.shape[1] or (count and count + len(taps) - 1 > len(rows)):
         raise ValueError(f"taps of shape {taps.shape} do not fit rows of shape {rows.shape}")
     mixed = np.zeros((count, rows.shape[1]), np.float32)
-    _mix(np.ascontiguousarray(rows, np.float32), np.ascontiguousarray(taps, np.float32), mixed)
+    kernels.mix(np.ascontiguousarray(rows, np.float32), np.ascontiguousarray(taps, np.float32), mixed)
     return mixed
-
-
-@summing_kernel
-def _mix(rows: np.ndarray, taps: np.ndarray, mixed: np.ndarray) -> int:
-    width = mixed.shape[1]
-    for t in range(len(mixed)):
-        for tap in range(len(taps)):
-            for channel in range(width):
-                mixed[t, channel] += taps[tap, channel] * rows[t + tap, channel]
-        total = squares = np.float32(0)
-        for channel in range(width):
-            total += mixed[t, channel]
-        mean = total / np.float32(width)
-        for channel in range(width):
-            squares += (mixed[t, channel] - mean) * (mixed[t, channel] - mean)
-        factor = np.float32(1) / np.sqrt(squares / np.float32(width) + np.float32(1e-5))
-        for channel in range(width):
-            mixed[t, channel] = (mixed[t, channel] - mean) * factor
-    return 0

@@ -4,7 +4,7 @@ from math import exp
 
 import numpy as np
 
-from oasis._support.native import summing_kernel
+from oasis.features.processor import kernels
 
 _LIFT = exp(2)  # puts the first view near zero
 
@@ -18,7 +18,7 @@ class LevelNormaliser:
 
     def __init__(self, n_bands: int, peak_decay: float, floor: float, mean_frames: int) -> None:
         """peak_decay: nats a frame. floor: the least power, as a share of the peak."""
-        self._settings = exp(-peak_decay), float(floor)
+        self._settings = exp(-peak_decay), floor, _LIFT
         self._peak, self._seen = np.zeros(1), 0
         self._recent, self._sums = np.zeros((mean_frames, n_bands), np.float32), np.zeros(n_bands)
 
@@ -26,36 +26,6 @@ class LevelNormaliser:
         if power.shape[1:] != self._sums.shape:
             raise ValueError(f"powers of shape {power.shape} do not have {len(self._sums)} bands")
         power, ratios = np.ascontiguousarray(power, np.float32), np.empty((*power.shape, 2), np.float32)
-        self._seen = _compare(power, *self._settings, self._seen, self._peak, self._recent, self._sums, ratios)
+        kernels.compare_levels(power, *self._settings, self._seen, self._peak, self._recent, self._sums, ratios)
+        self._seen += len(power)
         return np.log(ratios, out=ratios)
-
-
-@summing_kernel
-def _compare(
-    power: np.ndarray,
-    decay: float,
-    floor: float,
-    seen: int,
-    peak: np.ndarray,
-    recent: np.ndarray,
-    sums: np.ndarray,
-    ratios: np.ndarray,
-) -> int:
-    """Returns the frames seen so far. `recent` is a ring of the latest loudnesses, and `sums` is their sum.
-
-    Loudness is the fourth root of power. In that scale neither a click nor digital silence dominates the mean.
-    """
-    for t in range(len(power)):
-        total = 0.0
-        for band in range(power.shape[1]):
-            total += power[t, band]
-        peak[0] = max(peak[0] * decay, total)
-        least, gain = np.float32(floor * peak[0]), np.float32(_LIFT / np.sqrt(np.sqrt(peak[0])))
-        oldest, count = np.uint64((seen + t) % len(recent)), np.float32(min(seen + t + 1, len(recent)))
-        for band in range(power.shape[1]):
-            loudness = np.sqrt(np.sqrt(power[t, band] + least))
-            sums[band] += np.float64(loudness) - np.float64(recent[oldest, band])
-            recent[oldest, band] = loudness
-            against_mean = loudness * count / np.float32(sums[band]) + np.float32(0.1)
-            ratios[t, band, 0], ratios[t, band, 1] = loudness * gain, against_mean * against_mean
-    return seen + len(power)

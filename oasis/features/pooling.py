@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from oasis._support.native import kernel
+from oasis.features.processor import kernels
 
 
 @dataclass(frozen=True)
@@ -54,42 +54,6 @@ def pool(
     values, biases = np.ascontiguousarray(values, np.float32), np.ascontiguousarray(biases, np.float32)
     prefix = np.empty((len(values) + 1, *values.shape[1:]), np.float32)
     pooled = np.empty((len(spans), values.shape[2]), np.float32)
-    if not _pool(values, prefix, spans, parts.first, parts.stop, parts.weight, biases, float(floor), pooled):
+    if not kernels.pool(values, prefix, spans, parts.first, parts.stop, parts.weight, biases, floor, pooled):
         raise ValueError(f"spans must lie within {len(values)} frames and last 1 to {len(parts.first) - 1}")
     return pooled
-
-
-@kernel
-def _pool(
-    values: np.ndarray,
-    prefix: np.ndarray,
-    spans: np.ndarray,
-    first: np.ndarray,
-    stop: np.ndarray,
-    weight: np.ndarray,
-    biases: np.ndarray,
-    floor: float,
-    pooled: np.ndarray,
-) -> int:
-    n_frames, n_parts, width = values.shape
-    for part in range(n_parts):
-        for k in range(width):
-            prefix[0, part, k] = 0
-    for t in range(n_frames):
-        for part in range(n_parts):
-            for k in range(width):
-                prefix[t + 1, part, k] = prefix[t, part, k] + values[t, part, k]
-    for row in range(len(spans)):
-        start, duration = spans[row, 0], spans[row, 1] - spans[row, 0]
-        if start < 0 or not 0 < duration < len(first) or start + duration > n_frames:
-            return 0
-        for k in range(width):
-            pooled[row, k] = biases[duration, k]
-        for part in range(n_parts):
-            low, high = np.uint64(start + first[duration, part]), np.uint64(start + stop[duration, part])
-            scale = weight[duration, part]
-            for k in range(width):
-                pooled[row, k] += scale * (prefix[high, part, k] - prefix[low, part, k])
-        for k in range(width):
-            pooled[row, k] = max(pooled[row, k], np.float32(floor))
-    return 1

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oasis._support.native import kernel
 from oasis.features.fourier import power_spectra
+from oasis.features.processor import kernels
 from oasis.features.streaming import RATE, Windows
 
 MEL_BANDS = 40
@@ -28,19 +28,8 @@ class BandPower:
         samples, count = self._windows.gather(samples, last)
         power = power_spectra(samples, count, self._hop, self._taper, 2 * (len(self._filters) - 1))
         bands = np.full((self._filters.shape[1], count), POWER_FLOOR, np.float32)
-        _filter(power, self._filters, bands)
+        kernels.filter_bands(power, self._filters, bands)
         return np.ascontiguousarray(bands.T)
-
-
-@kernel
-def _filter(power: np.ndarray, filters: np.ndarray, bands: np.ndarray) -> int:
-    """A product that skips the zeros. Unlike BLAS, it rounds alike however many frames come at once."""
-    for frequency in range(len(filters)):
-        for band in range(filters.shape[1]):
-            weight = filters[frequency, band]
-            for t in range(power.shape[1] if weight else 0):
-                bands[band, t] += weight * power[frequency, t]
-    return 0
 
 
 @functools.cache

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from oasis._support.native import kernel
 from oasis.features.fourier import power_spectra
 from oasis.features.loudness import at_frames, runs
+from oasis.features.processor import kernels
 from oasis.features.streaming import RATE
 
 _TAPER = np.hanning(514)[1:-1].astype(np.float32)
@@ -38,32 +38,6 @@ def tone_frames(samples: np.ndarray, step: float, n_frames: int) -> np.ndarray:
 def _pure(samples: np.ndarray, count: int, hop: int) -> tuple[np.ndarray, np.ndarray]:
     """The windows whose power lies in the peaks, and the bin at the centre of each one's power."""
     rows, centres = np.empty(count, np.int64), np.empty(count)
-    found = _find_pure(power_spectra(samples, count, hop, _TAPER, len(_TAPER)), rows, centres)
+    power = power_spectra(samples, count, hop, _TAPER, len(_TAPER))
+    found = kernels.find_pure(power, _PEAKS, _SIDE, _LOWEST, _MOST_REST, rows, centres)
     return rows[:found], centres[:found]
-
-
-@kernel
-def _find_pure(power: np.ndarray, rows: np.ndarray, centres: np.ndarray) -> int:
-    """Takes the peaks out of `power`. Returns how many windows are pure."""
-    found = 0
-    for window in range(power.shape[1]):
-        total, moment, highest = 1e-20, 0.0, 0.0
-        for at in range(len(power)):
-            total += power[at, window]
-            moment += at * power[at, window]
-            highest = max(highest, power[at, window] if at >= _LOWEST - _SIDE else 0.0)
-        if highest <= 0.15 * total or moment <= _LOWEST * total:
-            continue
-        rest = total
-        for _ in range(_PEAKS):
-            peak, highest = 0, 0.0
-            for at in range(len(power)):
-                if power[at, window] > highest:
-                    peak, highest = at, power[at, window]
-            for at in range(max(peak - _SIDE, 0), min(peak + _SIDE + 1, len(power))):
-                rest -= power[at, window]
-                power[at, window] = 0
-        if rest < _MOST_REST * total:
-            rows[found], centres[found] = window, moment / total
-            found += 1
-    return found

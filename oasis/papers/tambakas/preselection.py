@@ -8,8 +8,8 @@ from typing import Any, NamedTuple, NoReturn
 import numpy as np
 
 from oasis._support.checks import check_ranges
-from oasis._support.native import kernel
 from oasis.errors import UsageError
+from oasis.papers.tambakas.kernels import match_strings
 from oasis.search.decoder import Decoder, Decoding
 from oasis.search.language import Extension, LanguageModel, ListedLanguageModel, State, extensions
 from oasis.search.records import Solution, Table, Wanted
@@ -42,24 +42,8 @@ def string_costs(costs: np.ndarray, said: np.ndarray, bounds: np.ndarray, heard:
     by_place = np.ascontiguousarray(costs[:, [0, *heard]], np.float64)
     if said.max() >= len(costs):
         raise ValueError(f"there are costs for only {len(costs)} units")
-    _match(by_place, said, bounds, np.empty(len(heard) + 1), totals)
+    match_strings(by_place, np.asarray(said, np.int64), np.asarray(bounds, np.int64), np.empty(len(heard) + 1), totals)
     return totals
-
-
-@kernel
-def _match(costs: np.ndarray, said: np.ndarray, bounds: np.ndarray, row: np.ndarray, totals: np.ndarray) -> int:
-    for string in range(len(totals)):
-        row[0] = 0.0
-        for place in range(1, len(row)):
-            row[place] = row[place - 1] + costs[0, place]
-        for at in range(bounds[string], bounds[string + 1]):
-            unit, diagonal = said[at], row[0]
-            row[0] += costs[unit, 0]
-            for place in range(1, len(row)):
-                dropped, added = row[place] + costs[unit, 0], row[place - 1] + costs[0, place]
-                diagonal, row[place] = row[place], min(diagonal + costs[unit, place], min(dropped, added))
-        totals[string] = row[len(row) - 1]
-    return 0
 
 
 class _Word(NamedTuple):

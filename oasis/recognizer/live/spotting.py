@@ -61,7 +61,7 @@ class Spotter:
         for table in stream.tables_after(self._searched):
             self._decoding.step(table)
         self._searched = stream.n_frames
-        has_phrase = any(isinstance(label, LastWord) for label in self._decoding.labels(since=recent))
+        has_phrase = any(isinstance(each.label, LastWord) for each in self._decoding.leader(since=recent).segments)
         self.is_alert = has_phrase or self._words.may_end_soon(self._decoding)
         if not has_phrase:
             return

@@ -1,28 +1,35 @@
 """The shipped strategies as numbers that a kernel can read."""
 
-from collections import namedtuple
 from typing import Any
 
 import numpy as np
 
-from oasis._support.native import kernel
 from oasis.errors import UsageError
 from oasis.search.aggregation import FrameMean, Product, SegmentMean
+from oasis.search.compiled import kernels
 from oasis.search.pruning import Beam, SegmentFloor, ShrinkingStacks, StackSize
 from oasis.search.records import Table, Wanted, room_for
 from oasis.search.selection import BestFirst, DepthFirst, MultiStack
 from oasis.search.stopping import AntiPhoneFloor, Longest, LongestPerUnit
 from oasis.search.strategies import Search
 
-PRODUCT, SEGMENT_MEAN, FRAME_MEAN = range(3)
-_G2 = {Product: PRODUCT, SegmentMean: SEGMENT_MEAN, FrameMean: FRAME_MEAN}
-_SHIPPED = {*_G2, MultiStack, BestFirst, DepthFirst, StackSize, Beam, SegmentFloor, ShrinkingStacks}
+_SHIPPED = {
+    Product,
+    SegmentMean,
+    FrameMean,
+    MultiStack,
+    BestFirst,
+    DepthFirst,
+    StackSize,
+    Beam,
+    SegmentFloor,
+    ShrinkingStacks,
+}
 _SHIPPED |= {Longest, LongestPerUnit, AntiPhoneFloor}
 
-_INTEGERS = ("g2", "room", "first_only", "depth_first", "anti_phone_shortest")
+_INTEGERS = ("by_segments", "by_frames", "room", "first_only", "depth_first", "anti_phone_shortest")
 _FLOATS = ("exponent", "penalty", "beam", "size", "floor", "first_size", "least_size", "shrinking", "anti_phone_floor")
 SETTINGS = np.dtype([(name, "i8") for name in _INTEGERS] + [(name, "f8") for name in _FLOATS], align=True)
-Settings = namedtuple("Settings", _INTEGERS + _FLOATS)  # type: ignore[misc]  # the same for Python to read
 
 
 def lacking(search: Search) -> str | None:
@@ -42,7 +49,8 @@ def settings_of(search: Search, wanted: Wanted) -> np.ndarray:
     shrinking = rules.get(ShrinkingStacks, ShrinkingStacks(0, 2**31))
     anti_phone = rules.get(AntiPhoneFloor, AntiPhoneFloor(-np.inf))
     values = {
-        "g2": _G2[type(g2)],
+        "by_segments": type(g2) is SegmentMean,
+        "by_frames": type(g2) is FrameMean,
         "exponent": g2.language_exponent,
         "penalty": g2.insertion_penalty,
         "room": room_for(wanted),
@@ -73,19 +81,8 @@ def longest_of_units(search: Search, table: Table) -> np.ndarray:
 def checked_columns(table: Table, start: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """A table's spans, g1 and anti-phone scores as the kernels need them. Kernels do not check their indexes."""
     spans = np.ascontiguousarray(table.spans, np.int64).reshape(len(table.spans), 2)
-    if table.end < start or not _fit(spans, start, int(table.end), int(table.longest)):
+    if table.end < start or not kernels.spans_fit(spans, start, table.end, table.longest):
         raise UsageError(f"spans must end in order in ({start}, {table.end}] and last 1 to {table.longest} frames")
     if not len(table.spans) == len(table.g1) == len(table.anti_phone):
         raise UsageError(f"a table of {len(table.spans)} spans needs as many rows of scores, not {len(table.g1)}")
     return spans, np.ascontiguousarray(table.g1, np.float32), np.ascontiguousarray(table.anti_phone, np.float32)
-
-
-@kernel
-def _fit(spans: np.ndarray, after: int, last: int, longest: int) -> int:
-    earliest = after + 1
-    for row in range(len(spans)):
-        start, end = spans[row, 0], spans[row, 1]
-        if not (0 <= start < end <= last and end - start <= longest and end >= earliest):
-            return 0
-        earliest = end
-    return 1

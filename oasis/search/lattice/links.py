@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oasis._support.native import kernel
 from oasis.search.aggregation import Product
+from oasis.search.compiled import kernels
 
 # Node 0 is the start. Links are in order of their ends. `loss` is how far one lay behind the best to reach its target.
 LINK = np.dtype(
@@ -49,16 +49,5 @@ class StateLattice:
 def pruned(links: np.ndarray, later_loss: np.ndarray, beam: float) -> np.ndarray:
     """later_loss: given for the nodes where paths may end, and infinite elsewhere. The rest is filled in."""
     is_kept = np.zeros(len(links), np.bool_)
-    _mark_backwards(np.ascontiguousarray(links), later_loss, min(beam + TOLERANCE, 1e300), is_kept)
+    kernels.mark_backwards(np.ascontiguousarray(links), later_loss, min(beam + TOLERANCE, 1e300), is_kept)
     return links[is_kept]
-
-
-@kernel
-def _mark_backwards(links: np.ndarray, later_loss: np.ndarray, beam: float, is_kept: np.ndarray) -> int:
-    for index in range(len(links) - 1, -1, -1):
-        link = links[index]
-        loss = link.loss + later_loss[link.target]
-        if loss <= beam:
-            is_kept[index] = True
-            later_loss[link.source] = min(later_loss[link.source], loss)
-    return 0

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from oasis._support.native import kernel
+from oasis.training import kernels
 from oasis.training.data.records import UnitAlignment
 from oasis.training.data.transcripts import STATES, TranscribedClip
 
@@ -44,57 +44,8 @@ class TranscriptGraph:
         path = np.empty(len(scores), np.int32)
         work = np.empty((2, size), np.float32), np.empty((len(scores), size), np.uint8)
         graph = self._units, self._sources, self._offsets, self._ends
-        _viterbi(np.ascontiguousarray(scores, np.float32), *graph, *work, path)
+        kernels.viterbi(np.ascontiguousarray(scores, np.float32), *graph, *work, path, STATES, _PAUSE_COST)
         nodes = path // STATES
         starts = np.flatnonzero(np.diff(nodes, prepend=-1))
         alignment = UnitAlignment(self._units[nodes[starts]], np.append(starts, len(path)), self._words[nodes[starts]])
         return alignment, self._units[nodes] * STATES + path % STATES
-
-
-@kernel
-def _viterbi(
-    scores: np.ndarray,
-    units: np.ndarray,
-    sources: np.ndarray,
-    offsets: np.ndarray,
-    ends: np.ndarray,
-    best: np.ndarray,
-    back_pointers: np.ndarray,
-    path: np.ndarray,
-) -> int:
-    """`back_pointers` holds 0 for a state that stayed, else one more than the rank of the source it came from."""
-    for state in range(best.shape[1]):
-        best[1, state] = -np.inf
-    for t in range(len(scores)):
-        now, then = t % 2, 1 - t % 2
-        for node in range(len(units)):
-            first, column = node * STATES, units[node] * STATES
-            score, pointer = best[then, first], 0
-            for rank in range(offsets[node + 1] - offsets[node]):
-                source = sources[offsets[node] + rank]
-                if source == _START:
-                    entering = np.float32(0.0 if t == 0 else -np.inf)
-                else:
-                    entering = best[then, source * STATES + STATES - 1]
-                    entering -= np.float32(_PAUSE_COST if column == 0 else 0.0)
-                if entering > score:
-                    score, pointer = entering, rank + 1
-            best[now, first], back_pointers[t, first] = score + scores[t, column], pointer
-            for k in range(1, STATES):
-                stay, advance = best[then, first + k], best[then, first + k - 1]
-                best[now, first + k] = max(stay, advance) + scores[t, column + k]
-                back_pointers[t, first + k] = advance > stay
-
-    now = (len(scores) - 1) % 2
-    state = ends[0] * STATES + STATES - 1
-    for k in range(1, len(ends)):
-        if best[now, ends[k] * STATES + STATES - 1] > best[now, state]:
-            state = ends[k] * STATES + STATES - 1
-    for t in range(len(scores) - 1, 0, -1):
-        path[t] = state
-        if back_pointers[t, state] and state % STATES:
-            state -= 1
-        elif back_pointers[t, state]:
-            state = sources[offsets[state // STATES] + back_pointers[t, state] - 1] * STATES + STATES - 1
-    path[0] = state
-    return 0

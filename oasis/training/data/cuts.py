@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from oasis._support.native import kernel
 from oasis.features.spectra import MEL_HOP
+from oasis.training import kernels
 from oasis.training.data.records import AlignedClip
 from oasis.training.data.spectra import Spectra
 
@@ -61,25 +61,10 @@ class Cut:
         first, stop = (np.rint(MEL_HOP * frames).astype(np.int64) for frames in (first, stop))
         edges = np.append(0, np.cumsum(np.abs(stop - first)))
         samples = np.zeros(max(edges[-1], 1), np.float32)
-        _splice(clip, first, stop, np.exp(gain / 2) / 32768, samples)
+        kernels.splice(np.asarray(clip, np.float32), first, stop, np.exp(gain / 2) / 32768, samples, _FADE)
         bounds = np.append(0, np.cumsum(length)) * n_frames / length.sum()
         centres = np.interp(np.arange(n_frames) + 0.5, bounds, edges).astype(int)
         return samples, centres, units.astype(int), bounds
-
-
-@kernel
-def _splice(clip: np.ndarray, first: np.ndarray, stop: np.ndarray, gains: np.ndarray, samples: np.ndarray) -> int:
-    """Overlap-add with cross-fades. Pieces that follow each other in the clip come out as they were."""
-    start = 0
-    for piece in range(len(first)):
-        length, direction = abs(stop[piece] - first[piece]), 1 if stop[piece] >= first[piece] else -1
-        for k in range(max(-_FADE, -start), min(length + _FADE, len(samples) - start)):
-            risen = 1.0 if piece == 0 else min((k + _FADE) / (2 * _FADE), 1.0)
-            fallen = 0.0 if piece == len(first) - 1 else max((k - length + _FADE) / (2 * _FADE), 0.0)
-            at = min(max(first[piece] + direction * k, 0), len(clip) - 1)
-            samples[start + k] += (risen - fallen) * gains[piece] * clip[at]
-        start += length
-    return 0
 
 
 class CutSampler:

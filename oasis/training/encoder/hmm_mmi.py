@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oasis._support.native import kernel
+from oasis.training import kernels
 from oasis.training.encoder.mmi import SLACK
 
 
@@ -78,39 +78,10 @@ def _occupancy(graph: _Graph, odds: np.ndarray) -> tuple[float, np.ndarray]:
     emitted = odds[:, graph.states] * ((graph.windows[:, 0] <= times) & (times < graph.windows[:, 1]))
     forward, backward = np.zeros((2, *emitted.shape))
     forward[0], backward[-1], scales = graph.initial, graph.final, np.zeros(len(odds))
-    occupancy = np.zeros(odds.shape)
-    if not _forward_backward(np.ascontiguousarray(emitted), graph.arcs, graph.weights, forward, backward, scales):
+    occupancy, emitted = np.zeros(odds.shape), np.ascontiguousarray(emitted)
+    if not kernels.graph_forward_backward(emitted, graph.arcs, graph.weights, forward, backward, scales):
         return -np.inf, occupancy
     if not (total := forward[-1] @ graph.final) > 1e-250:
         return -np.inf, occupancy
     np.add.at(occupancy.T, graph.states, (forward * backward / total).T)
     return float(np.log(scales).sum() + np.log(total)), occupancy
-
-
-@kernel
-def _forward_backward(
-    emitted: np.ndarray,
-    arcs: np.ndarray,
-    weights: np.ndarray,
-    forward: np.ndarray,
-    backward: np.ndarray,
-    scales: np.ndarray,
-) -> int:
-    """With Rabiner's scaling. Returns 0 if no path gets through."""
-    n_steps, n_nodes = emitted.shape
-    for t in range(n_steps):
-        for arc in range(len(arcs) if t else 0):
-            forward[t, arcs[arc, 1]] += forward[t - 1, arcs[arc, 0]] * weights[arc]
-        for node in range(n_nodes):
-            forward[t, node] *= emitted[t, node]
-            scales[t] += forward[t, node]
-        if scales[t] < 1e-250:
-            return 0
-        for node in range(n_nodes):
-            forward[t, node] /= scales[t]
-    for t in range(n_steps - 1, 0, -1):
-        for arc in range(len(arcs)):
-            node = arcs[arc, 1]
-            if forward[t, node] > 0:
-                backward[t - 1, arcs[arc, 0]] += weights[arc] * emitted[t, node] * backward[t, node] / scales[t]
-    return 1

@@ -7,8 +7,8 @@ import torch
 from torch import nn
 from torch.nn import functional
 
-from oasis._support.native import kernel
 from oasis.features.pooling import Parts, pool, split_in_thirds, thirds_and_edges
+from oasis.training import kernels
 from oasis.training.encoder.architecture import Architecture
 
 STEP = 0.02  # seconds
@@ -184,26 +184,7 @@ class _Pool(torch.autograd.Function):
     def backward(context: Any, gradient: torch.Tensor) -> tuple[torch.Tensor, None, None]:
         n_frames, *rest = context.shape
         spread, parts = np.zeros((n_frames + 1, *rest), np.float32), context.parts
-        _spread(gradient.contiguous().numpy(), context.spans, parts.first, parts.stop, parts.weight, spread)
+        kernels.spread_gradient(
+            gradient.contiguous().numpy(), context.spans, parts.first, parts.stop, parts.weight, spread
+        )
         return torch.from_numpy(spread[:-1]), None, None
-
-
-@kernel
-def _spread(
-    gradient: np.ndarray, spans: np.ndarray, first: np.ndarray, stop: np.ndarray, weight: np.ndarray, spread: np.ndarray
-) -> int:
-    """The transpose of pooling: mark where each part begins and ends, then add up over time."""
-    n_rows, n_parts, width = spread.shape
-    for row in range(len(spans)):
-        start, duration = spans[row, 0], spans[row, 1] - spans[row, 0]
-        for part in range(n_parts):
-            low, high, scale = start + first[duration, part], start + stop[duration, part], weight[duration, part]
-            for k in range(width):
-                spread[low, part, k] += scale * gradient[row, k]
-            for k in range(width):
-                spread[high, part, k] -= scale * gradient[row, k]
-    for t in range(1, n_rows):
-        for part in range(n_parts):
-            for k in range(width):
-                spread[t, part, k] += spread[t - 1, part, k]
-    return 0

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oasis._support.native import kernel
 from oasis.errors import CorpusError
 from oasis.sources.classifiers.mixtures import GaussianMixtures
+from oasis.training import kernels
 from oasis.training.hmm.mixtures import Statistics
 
 _log = logging.getLogger(__name__)
@@ -39,8 +39,10 @@ def reestimate(hmm: Hmm, utterances: Iterable[Transcribed]) -> tuple[Hmm, float]
         if score == -np.inf:
             n_lost += 1
             continue
-        rows = np.ascontiguousarray(frames, np.float32)
-        _accumulate(rows, responsibilities, occupancy, states.astype(np.int64), *vars(statistics).values())
+        rows, shares = (np.ascontiguousarray(each, np.float32) for each in (frames, responsibilities))
+        kernels.accumulate(
+            rows, shares, occupancy, states.astype(np.int64), *vars(statistics).values(), _LEAST_OCCUPANCY
+        )
         np.add.at(visits, chain, 1)
         log_likelihood, n_frames = log_likelihood + score, n_frames + len(frames)
     if not n_frames:
@@ -66,80 +68,7 @@ def forward_backward(densities: np.ndarray, chain: np.ndarray, self_loops: np.nd
     emissions = np.ascontiguousarray(np.exp(np.maximum(densities - best[:, None], _LEAST_EMISSION)))
     forward, scales = np.zeros((len(densities), len(chain))), np.empty(len(densities))
     staying, chain = np.exp(self_loops[chain], dtype=np.float64), np.ascontiguousarray(chain, np.int64)
-    if not _forward(emissions, chain, staying, forward, scales):
+    if not kernels.chain_forward(emissions, chain, staying, forward, scales, _LEAST_PROBABILITY):
         return occupancy, -np.inf
-    _backward(chain, staying, forward, occupancy)
+    kernels.chain_backward(chain, staying, forward, occupancy, _LEAST_PROBABILITY)
     return occupancy, float(np.log(scales).sum() + best.sum())
-
-
-@kernel
-def _forward(
-    emissions: np.ndarray, chain: np.ndarray, staying: np.ndarray, forward: np.ndarray, scales: np.ndarray
-) -> int:
-    """Each row of `forward` sums to 1, over the links from which the end can still be reached."""
-    n_frames, n_links = forward.shape
-    forward[0, 0], scales[0] = 1.0, emissions[0, chain[0]]
-    low, high = 0, 1
-    for t in range(1, n_frames):
-        low, high, total = max(low, n_links - n_frames + t), min(high + 1, n_links), 0.0
-        for link in range(low, high):
-            arriving = forward[t - 1, link - 1] * (1 - staying[link - 1]) if link else 0.0
-            forward[t, link] = (forward[t - 1, link] * staying[link] + arriving) * emissions[t, chain[link]]
-            total += forward[t, link]
-        if not total > 0:
-            return 0
-        scales[t] = total
-        for link in range(low, high):
-            forward[t, link] = forward[t, link] / total if forward[t, link] > _LEAST_PROBABILITY * total else 0.0
-        while forward[t, low] == 0:
-            low += 1
-        while forward[t, high - 1] == 0:
-            high -= 1
-    return 1
-
-
-@kernel
-def _backward(chain: np.ndarray, staying: np.ndarray, forward: np.ndarray, occupancy: np.ndarray) -> int:
-    """Turns the forward variables into posteriors in place, dividing each link's between its two predecessors."""
-    n_frames, n_links = forward.shape
-    occupancy[n_frames - 1, chain[n_links - 1]] = 1.0
-    for t in range(n_frames - 2, -1, -1):
-        passed_on = 0.0
-        for link in range(n_links - 1, -1, -1):
-            later, posterior, passed_on = forward[t + 1, link], passed_on, 0.0
-            if later > _LEAST_PROBABILITY:
-                stayed = forward[t, link] * staying[link]
-                arrived = forward[t, link - 1] * (1 - staying[link - 1]) if link else 0.0
-                posterior += later * (stayed / (stayed + arrived))
-                passed_on = later * (arrived / (stayed + arrived))
-            forward[t, link] = posterior
-            occupancy[t, chain[link]] += posterior
-    return 0
-
-
-@kernel
-def _accumulate(
-    frames: np.ndarray,
-    responsibilities: np.ndarray,
-    occupancy: np.ndarray,
-    states: np.ndarray,
-    counts: np.ndarray,
-    sums: np.ndarray,
-    squares: np.ndarray,
-) -> int:
-    """`Statistics.add` for the few states that each frame may be in."""
-    for t in range(len(frames)):
-        for column in range(len(states)):
-            if occupancy[t, column] < _LEAST_OCCUPANCY:
-                continue
-            state, total = states[column], 0.0
-            for component in range(responsibilities.shape[1]):
-                total += responsibilities[t, component, column]
-            for component in range(responsibilities.shape[1]):
-                share = occupancy[t, column] * responsibilities[t, component, column] / total
-                if share >= _LEAST_OCCUPANCY:
-                    counts[state, component] += share
-                    for k in range(frames.shape[1]):
-                        sums[state, component, k] += share * frames[t, k]
-                        squares[state, component, k] += share * frames[t, k] * frames[t, k]
-    return 0

@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from oasis._support.native import kernel
+from oasis.papers.dumitru.kernels import learn
 from oasis.papers.dumitru.kohonen import KohonenMap, winners
 from oasis.training.classifiers.perceptrons import Labelled, as_half_precision
 
@@ -44,27 +44,3 @@ def fit_map(
     counts += _NEIGHBOURS_SHARE * adjacent @ counts / adjacent.sum(axis=1, keepdims=True)
     counts += (counts.sum(axis=0) + 1) / counts.sum()
     return KohonenMap(scales, neurons, as_half_precision(np.log(counts / counts.sum(axis=1, keepdims=True))))
-
-
-@kernel
-def learn(weights: np.ndarray, shown: np.ndarray, is_near: np.ndarray, rate: float, squares: np.ndarray) -> int:
-    """Move each example's winner and its neighbours towards it. weights: (n_features, n_neurons)."""
-    n_features, n_neurons = weights.shape
-    for example in range(len(shown)):
-        for neuron in range(n_neurons):
-            squares[neuron] = 0
-        for k in range(n_features):
-            value = shown[example, k]
-            for neuron in range(n_neurons):
-                squares[neuron] += (weights[k, neuron] - value) * (weights[k, neuron] - value)
-        winner, least = 0, squares[0]
-        for neuron in range(n_neurons):
-            if squares[neuron] < least:
-                winner, least = neuron, squares[neuron]
-        for neuron in range(n_neurons):
-            squares[neuron] = rate * is_near[winner, neuron]
-        for k in range(n_features):
-            value = shown[example, k]
-            for neuron in range(n_neurons):
-                weights[k, neuron] += squares[neuron] * (value - weights[k, neuron])
-    return 0
