@@ -1,7 +1,8 @@
 PYTHON ?= python3
 BIN = .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
+COMPILED = setup.py $(shell find oasis -name "*kernels.py" -o -name "*.pxd" -o -name "*.h")
 
-.PHONY: demo test long-examples lint kernels
+.PHONY: demo test long-examples lint
 
 demo: .venv/installed
 	$(BIN)/oasis recognize -g lights examples/dim-the-kitchen.wav
@@ -18,21 +19,13 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-# Renews the bitcode that spares a first run its compiling. A test says when that is due.
-kernels: .venv/installed
-	rm -rf kernels/*.bc build/kernels
-	for model in en en-classic en-hmm; do \
-	    OASIS_CACHE=build/kernels $(BIN)/oasis recognize -g lights --model $$model examples/dim-the-kitchen.wav; \
-	done
-	cp build/kernels/*.bc kernels
-
 .venv/pyvenv.cfg:
 	$(PYTHON) -m venv .venv
 
-.venv/installed: pyproject.toml .venv/pyvenv.cfg
+.venv/installed: pyproject.toml $(COMPILED) .venv/pyvenv.cfg
 	$(BIN)/python -m pip install --quiet --editable .
 	touch $@
 
-.venv/installed-dev: pyproject.toml .venv/pyvenv.cfg
+.venv/installed-dev: pyproject.toml $(COMPILED) .venv/pyvenv.cfg
 	$(BIN)/python -m pip install --quiet --editable ".[dev]"
 	touch $@ .venv/installed

@@ -1,4 +1,4 @@
-"""Compiles the kernels. pyproject.toml has the rest of the build."""
+"""Compiles the kernels, and puts the data into the package. pyproject.toml has the rest of the build."""
 
 import os
 import shutil
@@ -8,6 +8,7 @@ from pathlib import Path
 from Cython.Build import cythonize
 from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
+from setuptools.command.build_py import build_py
 from setuptools.errors import CCompilerError, PlatformError
 
 SHARED = "oasis._support.cython_utilities"  # what every kernel needs of Cython, compiled once
@@ -27,7 +28,16 @@ NO_COMPILER = """OASIS needs a C compiler and Python's headers to be built, and 
 Debian or Ubuntu: apt install gcc python3-dev. macOS: xcode-select --install. Windows: Microsoft's C++ Build Tools."""
 
 
-class Build(build_ext):
+class CopyData(build_py):
+    """In a checkout, these folders lie beside the package."""
+
+    def run(self):
+        super().run()
+        for folder in () if self.editable_mode else ("grammars", "models"):
+            self.copy_tree(folder, str(Path(self.build_lib, "oasis", folder)))
+
+
+class Compile(build_ext):
     def finalize_options(self):
         super().finalize_options()
         self.parallel = self.parallel or os.cpu_count()
@@ -66,4 +76,4 @@ modules = cythonize(
     shared_utility_qualified_name=SHARED,
     quiet=True,
 )
-setup(ext_modules=modules, cmdclass={"build_ext": Build})
+setup(ext_modules=modules, cmdclass={"build_ext": Compile, "build_py": CopyData})

@@ -87,7 +87,7 @@ class Match:
         recognizer = self._recognizer(Model.load(self.work / f"{system}-{seed}"), name)
 
         def seconds(samples: np.ndarray) -> float:
-            """The least of three, which leaves out loading the kernels and most of a shared machine's noise."""
+            """The least of three, which leaves out most of a shared machine's noise."""
             return min(timeit.Timer(lambda: recognizer.recognize(samples, RATE), timer=time.process_time).repeat(3, 1))
 
         return sum(len(samples) for _, samples in heard) / RATE / sum(seconds(samples) for _, samples in heard)

@@ -9,7 +9,7 @@ from oasis.errors import UsageError
 
 
 def bundled(folder: str) -> Path:
-    """Find `models`, `grammars` or `kernels`: inside an installed package, beside it in a checkout."""
+    """Find `models` or `grammars`: inside an installed package, beside it in a checkout."""
     package = Path(__file__).resolve().parents[1]
     return package / folder if (package / folder).is_dir() else package.parent / folder
 

@@ -132,11 +132,10 @@ def test_wrong_arguments(wrong):
         oasis.Recognizer("digits", **wrong)
 
 
-def test_recognition_imports_nothing_heavy(lights, sample):
-    lights.recognize(sample)  # so that the kernels are in the cache
+def test_recognition_imports_nothing_heavy(sample):
     program = f"import oasis, sys; oasis.Recognizer('lights').recognize({str(sample)!r}); print(*sys.modules)"
     modules = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True).stdout.split()
-    assert not {"torch", "numba", "scipy", "sklearn", "networkx", "matplotlib", "oasis.training"} & set(modules)
+    assert not {"torch", "scipy", "sklearn", "networkx", "matplotlib", "oasis.training"} & set(modules)
 
 
 @pytest.mark.parametrize(("model", "most"), [("en", 10), ("en-classic", 40)])

@@ -32,7 +32,7 @@ def serving(*arguments):
     command = [sys.executable, "-m", "oasis", "serve", "--port", "0", *map(str, arguments)]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
         try:
-            line = next((line for line in process.stderr if not line.startswith("Compiling")), "")
+            line = process.stderr.readline()
             assert line.startswith("Serving on tcp://127.0.0.1:")
             yield int(line.rsplit(":", 1)[1])
         finally:

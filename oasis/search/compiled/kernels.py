@@ -488,7 +488,7 @@ def run_queue(
 
 
 def endings(all_settings: OneSettings, hypotheses: Hypotheses, states: States) -> list[tuple[int, float, float]]:
-    """The hypotheses whose sentences are whole, each as its index, its final score and the log probability of ending."""
+    """Those whose sentences are whole, each as its index, its final score and the log probability of ending."""
     found = []
     for index in range(len(hypotheses)):
         final = states[hypotheses[index].state].final

@@ -122,9 +122,13 @@ def _fitted(estimator: Any, method: str, training: Labelled, seed: int) -> tuple
     fitted = clone(estimator)
     if getattr(fitted, "random_state", 0) is None:
         fitted.set_params(random_state=seed)
+    standard = (features - mean) / spread
+    if name == "SVC" and fitted.gamma in ("scale", "auto"):  # scikit-learn does not tell what it makes of these
+        variance = float(standard.var()) if fitted.gamma == "scale" else 1.0
+        fitted.set_params(gamma=1 / (standard.shape[1] * (variance or 1)))
     try:
         with warnings.catch_warnings(record=True) as caught:
-            fitted.fit((features - mean) / spread, labels)
+            fitted.fit(standard, labels)
     except (ValueError, TypeError) as error:
         raise UsageError(f"{estimator!r} cannot be fitted: {error}") from error
     if any(issubclass(warning.category, ConvergenceWarning) for warning in caught):
@@ -147,7 +151,7 @@ def _classifier_stages(fitted: Any) -> list[Classifier]:
         return [Perceptron(tuple(fitted.coefs_), tuple(fitted.intercepts_))]
     sign = -1 if len(fitted.classes_) == 2 else 1  # scikit-learn turns LIBSVM's signs round for two classes
     weights = ((sign * array).astype(np.float32) for array in (fitted.dual_coef_, fitted.intercept_))
-    basis = RadialBasis(as_half_precision(fitted.support_vectors_), float(fitted._gamma))
+    basis = RadialBasis(as_half_precision(fitted.support_vectors_), float(fitted.gamma))
     return [basis, PairwiseMachines(tuple(fitted.n_support_.tolist()), *weights)]
 
 

@@ -70,7 +70,9 @@ def fit_encoder(
 
     update_steps = _UPDATE_STEPS * (2 if hours > _LONG_TRAINING else 1)
     digest = digest_of(start or {})
-    course = Course(objective.name, digest, network, losses, optimisers, _BATCH_FRAMES, update_steps, _MMI_FROM)
+    course = Course(
+        objective.name, digest, network, [network.encoder], losses, optimisers, _BATCH_FRAMES, update_steps, _MMI_FROM
+    )
     data = replace(data, workspace=data.workspace.given(architecture, objective.teacher and objective.teacher.which))
     fit(course, data, hours, partial(ExampleSampler, data, hours, objective.rooms))
     return network

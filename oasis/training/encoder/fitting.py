@@ -18,6 +18,7 @@ from oasis._support.progress import progress
 from oasis.training.data.examples import ExampleSampler
 from oasis.training.data.records import TrainingData
 from oasis.training.encoder.batches import Bucket, buckets
+from oasis.training.encoder.network import DEVICE
 
 _log = logging.getLogger(__name__)
 
@@ -50,6 +51,7 @@ class Course(NamedTuple):
     name: str  # of its checkpoints
     start: int  # a digest of the weights that it began with, or 0
     network: Any
+    accelerated: Sequence[torch.nn.Module]  # those that run on `DEVICE`
     losses: Losses  # given a phone bigram, they include those of sequence training
     optimisers: Callable[[Executor], Sequence[torch.optim.Optimizer]]  # at their highest learning rates
     batch_frames: int
@@ -64,11 +66,12 @@ def usual_hours(data: TrainingData) -> float:
 
 def fit(course: Course, data: TrainingData, hours: float, sampler: Callable[[], ExampleSampler]) -> None:
     """Train on `hours` of augmented examples. The sampler is made only if any are left to draw."""
-    with _threads(data.jobs) as threads:
+    # Apple's backend does not take calls from several threads.
+    with _on_the_device(course.accelerated), _threads(1 if DEVICE.type == "mps" else data.jobs) as threads:
         trainer = _Trainer(course, threads)
         checkpoint, done = data.workspace.given(course.start).path(course.name, ".pt"), 0
         if checkpoint.exists():
-            done, states = torch.load(checkpoint, weights_only=True)
+            done, states = torch.load(checkpoint, "cpu", weights_only=True)
             for part, state in zip(trainer.parts, states, strict=True):
                 part.load_state_dict(state)
             _log.info("Resuming after %.1f of %.1f hours", done / ROUNDS_IN_AN_HOUR, hours)
@@ -89,6 +92,15 @@ def fit(course: Course, data: TrainingData, hours: float, sampler: Callable[[], 
                 steps = totals.pop("steps")
                 _log.info("Loss for each step: %s", ", ".join(f"{k} {loss / steps:.3f}" for k, loss in totals.items()))
                 totals, saved = Counter(), time.monotonic()
+
+
+@contextmanager
+def _on_the_device(modules: Sequence[torch.nn.Module]) -> Iterator[None]:
+    if DEVICE.type != "cpu":
+        _log.info("Training on %s", DEVICE)
+    together = torch.nn.ModuleList(modules).to(DEVICE)
+    yield
+    together.cpu()
 
 
 @contextmanager

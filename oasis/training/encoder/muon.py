@@ -32,7 +32,10 @@ def _update(rate: float, weight_decay: float, matrix: torch.Tensor, momentum: to
     assert matrix.grad is not None
     momentum.lerp_(matrix.grad, 1 - _MOMENTUM)
     ahead = matrix.grad.lerp(momentum, _MOMENTUM)
-    update = _orthogonal(ahead.bfloat16()) if HAS_BFLOAT16 else torch.from_numpy(_orthogonal(ahead.numpy()))
+    if HAS_BFLOAT16 or not ahead.is_cpu:
+        update = _orthogonal(ahead.bfloat16() if HAS_BFLOAT16 else ahead)
+    else:
+        update = torch.from_numpy(_orthogonal(ahead.numpy()))
     matrix.mul_(1 - rate * weight_decay)
     # The factor gives the update the size of AdamW's, so that one learning rate serves both.
     matrix.add_(update, alpha=-rate * 0.2 * max(matrix.shape) ** 0.5)

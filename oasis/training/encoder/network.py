@@ -13,7 +13,10 @@ from oasis.training.encoder.architecture import Architecture
 
 STEP = 0.02  # seconds
 LONGEST = 24  # steps
-HAS_BFLOAT16 = getattr(torch.cpu, "_is_avx512_bf16_supported", bool)()  # twice as fast; emulated, it is slower
+# Where the encoders and the decoder run. The heads and the losses use kernels, so they stay on the processor.
+DEVICE = torch.accelerator.current_accelerator(check_available=True) or torch.device("cpu")
+# Twice as fast; emulated, it is slower.
+HAS_BFLOAT16 = DEVICE.type == "cpu" and torch.cpu.get_capabilities().get("avx512_bf16", False)
 
 
 class Pointwise(nn.Linear):
@@ -24,7 +27,7 @@ class Pointwise(nn.Linear):
 
 
 def linear(rows: torch.Tensor, weight: torch.Tensor, bias: torch.Tensor | None) -> torch.Tensor:
-    if torch.is_autocast_enabled("cpu"):
+    if torch.is_autocast_enabled("cpu") or not rows.is_cpu:
         return functional.linear(rows, weight, bias)
     if HAS_BFLOAT16:
         with torch.autocast("cpu", torch.bfloat16):
@@ -65,12 +68,14 @@ class EncoderNetwork(nn.Module):
     def forward(self, views: torch.Tensor) -> torch.Tensor:
         """(batch, n_frames, n_bands, 2) to (batch, n_frames / 2, width). Four must divide n_frames."""
         with torch.autocast("cpu", torch.bfloat16, enabled=HAS_BFLOAT16):
-            maps = torch.relu(self.second(torch.relu(self.first(views.permute(0, 3, 1, 2)))))
+            maps = torch.relu(
+                self.second(torch.relu(self.first(views.to(self.first.weight.device).permute(0, 3, 1, 2))))
+            )
             local = maps.permute(0, 2, 3, 1).flatten(2)
             batch, steps, width = local.shape
             deep = self.deep(self.down(local.reshape(batch, steps // 2, 2 * width)))
             fine = self.fine(self.up(_normalise(deep)).reshape(batch, steps, -1) + self.skip(local))
-        return _normalise(fine.float())
+        return _normalise(fine.float()).cpu()
 
 
 class SegmentHead(nn.Module):

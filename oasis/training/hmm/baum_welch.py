@@ -40,9 +40,8 @@ def reestimate(hmm: Hmm, utterances: Iterable[Transcribed]) -> tuple[Hmm, float]
             n_lost += 1
             continue
         rows, shares = (np.ascontiguousarray(each, np.float32) for each in (frames, responsibilities))
-        kernels.accumulate(
-            rows, shares, occupancy, states.astype(np.int64), *vars(statistics).values(), _LEAST_OCCUPANCY
-        )
+        totals = statistics.counts, statistics.sums, statistics.squares
+        kernels.accumulate(rows, shares, occupancy, states.astype(np.int64), *totals, _LEAST_OCCUPANCY)
         np.add.at(visits, chain, 1)
         log_likelihood, n_frames = log_likelihood + score, n_frames + len(frames)
     if not n_frames:

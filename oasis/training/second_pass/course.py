@@ -72,6 +72,9 @@ def fit_second_pass(
     hmm = None if heads == "segments" else HmmObjective.of(data, HMM_STATES, STEP)
     losses = SecondPassLosses(network, anchor, tokenizer, languages, heads != "hmm", hmm)
     name = f"second-pass-{heads}"
-    course = Course(name, digest_of(start), network, losses, optimisers, _BATCH_FRAMES, _UPDATE_STEPS, _MMI_FROM)
+    accelerated = network.encoder, network.decoder, anchor
+    course = Course(
+        name, digest_of(start), network, accelerated, losses, optimisers, _BATCH_FRAMES, _UPDATE_STEPS, _MMI_FROM
+    )
     fit(course, data, hours, partial(ExampleSampler, data, hours, rooms, _MIXTURE))
     return network.float()

@@ -28,7 +28,7 @@ class _Attention(nn.Module):
         # For windows this short, PyTorch's fused attention has a much slower gradient.
         scores = (queries * queries.shape[-1] ** -0.5) @ keys.transpose(2, 3)
         if is_causal:
-            scores = scores + torch.full(scores.shape[2:], -torch.inf, dtype=scores.dtype).triu(1)
+            scores = scores + scores.new_full(scores.shape[2:], -torch.inf).triu(1)
         return self.out_proj((scores.softmax(dim=3) @ values).transpose(1, 2).flatten(2))
 
 
@@ -60,12 +60,13 @@ class Encoder(nn.Module):
 
     def forward(self, mel: torch.Tensor) -> tuple[list[torch.Tensor], torch.Tensor]:
         """(batch, n_frames, n_bands) to each layer's rows, and those for the decoder: (batch, n_frames / 2, width)."""
+        mel = mel.to(self.conv1.weight.device)
         with torch.autocast("cpu", torch.bfloat16, enabled=HAS_BFLOAT16):
             rows = functional.gelu(self.conv2(functional.gelu(self.conv1(mel.transpose(1, 2))))).transpose(1, 2)
             layers = [rows.contiguous() + self.embed_positions.weight[: rows.shape[1]]]
             for layer in self.layers:
                 layers.append(layer(layers[-1]))
-        return layers[1:], self.layer_norm(layers[-1])
+        return [rows.cpu() for rows in layers[1:]], self.layer_norm(layers[-1]).cpu()
 
 
 class _Decoder(nn.Module):
@@ -79,11 +80,13 @@ class _Decoder(nn.Module):
 
     def forward(self, tokens: torch.Tensor, heard: torch.Tensor, wanted: torch.Tensor) -> torch.Tensor:
         """The log probabilities of what follows the wanted tokens: (n_wanted, n_tokens)."""
+        tokens, heard, wanted = (each.to(self.embed_tokens.weight.device) for each in (tokens, heard, wanted))
         with torch.autocast("cpu", torch.bfloat16, enabled=HAS_BFLOAT16):
             rows = self.embed_tokens(tokens).float() + self.embed_positions.weight[: tokens.shape[1]]
             for layer in self.layers:
                 rows = layer(rows, heard)
-        return functional.log_softmax(linear(self.layer_norm(rows[wanted]), self.embed_tokens.weight, None), dim=1)
+        logits = linear(self.layer_norm(rows[wanted]), self.embed_tokens.weight, None)
+        return functional.log_softmax(logits, dim=1).cpu()
 
 
 class SecondPassNetwork(nn.Module):
