@@ -64,7 +64,7 @@ def explain(recognizer: Recognizer, samples: np.ndarray) -> Explanation:
     table, share = first_table, None
     if last and last.observation is not utterance.observation and task.model.second_pass:
         table, share = last.observation.table, task.model.second_pass.first_pass
-        is_background = last.observation.is_speech & ~last.observation.foreground
+        is_background = last.observation.other_voices
     if len(solutions) < 2 and not rescoring:  # the beam drops a runner-up that is far behind, but the picture needs one
         known = [solution.labels for solution in solutions]
         wider = task.decoder.decode(table, task.search_without_beam, 2)

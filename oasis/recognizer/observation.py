@@ -101,6 +101,10 @@ class Observation:
     def foreground(self) -> np.ndarray:
         return self.is_speech & (self.background < _BACKGROUND)
 
+    @property
+    def other_voices(self) -> np.ndarray:
+        return self.is_speech & ~self.foreground
+
     def loudest(self, task: Task) -> float:
         """In dB."""
         return speech_level(self.levels[self.is_speech if self.is_speech.any() else ...], task.model.front_end.step)

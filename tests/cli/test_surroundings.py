@@ -96,7 +96,7 @@ def test_a_full_disk(arguments, sample):
     assert (done.returncode, done.stderr) == (2, "cannot write the output: No space left on device\n")
 
 
-@pytest.mark.parametrize("module", ["click", "numpy", "soundfile"])
+@pytest.mark.parametrize("module", ["click", "numpy", "lxml"])
 def test_ctrl_c_while_it_starts(module, command, sample, tmp_path):
     (tmp_path / f"{module}.py").write_text("import signal\nsignal.raise_signal(signal.SIGINT)\n")
     done = command("recognize", "-g", "lights", sample, env=os.environ | {"PYTHONPATH": str(tmp_path)})

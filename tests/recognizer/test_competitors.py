@@ -78,7 +78,9 @@ def test_sentences_that_mean_the_same_add_up(name, text, share, say, tmp_path):
 def test_posteriors_of_a_case_worked_by_hand():
     def candidate(score, text, sound, rule):
         words = [WordSpan(word, at, at + 1, 10 * at, 10 * at + 10) for at, word in enumerate(text.split())]
-        return Candidate(Solution(score, ()), words, Meaning(text, rule), text.split(), sound, True)
+        return Candidate(
+            Solution(score, ()), words, Meaning(text, rule), Meaning(text, rule), text.split(), sound, True
+        )
 
     halved = 2 * np.log(2)  # at a sharpness of 1/2
     best, synonym, other = candidates = [
@@ -107,10 +109,10 @@ def test_the_shared_confidence_does_not_depend_on_the_scale_of_the_scores(factor
 def test_no_word_is_invented_to_fill_the_grammar():
     def result(count):
         grammar = oasis.Grammar()
-        grammar.add_rule("code", repeat(one_of("abc", "bad", "dab"), min=count, max=count))
-        return oasis.Recognizer(grammar, model=tone_model()).recognize(sounded(0.2, *["abc", "bad"] * 4, 0.2)[0], RATE)
+        grammar.add_rule("code", repeat(one_of("abc", "hag", "fed"), min=count, max=count))
+        return oasis.Recognizer(grammar, model=tone_model()).recognize(sounded(0.2, *["abc", "hag"] * 4, 0.2)[0], RATE)
 
-    assert result(8).confidence > 5 * result(9).confidence and not result(9)
+    assert result(8).confidence > 0.8 and result(9).confidence < 0.16
 
 
 @pytest.mark.parametrize("hmm", [False, True])

@@ -3,17 +3,24 @@
 import json
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 import oasis
 from oasis.language import one_of, optional, repeat, slot
+from oasis.sources.classifiers.confidence import ConfidenceModel
+from oasis.sources.classifiers.networks import Perceptron
 from tests.tones import RATE, sounded, tone_model
 
 
 @pytest.fixture(params=["segments", "states", "plain"])
 def heard(request):
     """Of tones: "um" is h, and "okay" sounds like "f g"."""
-    model = tone_model(hmm=request.param == "states").with_exponents({"tones": 3})  # so that a filler beats a pause
+    model = tone_model(hmm=request.param == "states").with_exponents({"tones": 6})  # so that a filler beats a pause
+    by_fit = Perceptron((np.float32([[-4], [-4]]),), (np.float32([-6]),))  # the shared confidence model is for speech
+    word = Perceptron((np.float32([[0], [-4], [-4]]),), (np.float32([-6]),))
+    confidence = ConfidenceModel(("mean_margin", "pause_margin"), ("is_filler",), by_fit, word, sharpness=4)
+    model = replace(model, calibration=replace(model.calibration, confidence=confidence))
     lexicon = model.lexicon.with_entries({"um": [("h",)], "okay": [("f", "g")]})
     model = replace(model, lexicon=lexicon, search=replace(model.search, plain=request.param == "plain"))
 
@@ -31,11 +38,13 @@ def test_they_are_left_out_of_the_text_the_slots_and_the_times(heard):
     result = heard(parts, ["fg", "h", 0.1, "abc", "bad", "h", "dab", "gefe"], nbest=3)
     assert (result.text, result.slots) == ("abc bad dab", {"what": "bad dab"})
     assert [round(word.start, 1) for word in result.words] == [0.4, 0.7, 1.0]
-    assert result.confidence > 0.5 and len({each.text for each in result.alternatives}) == len(result.alternatives)
+    assert result.confidence > 0.9 and len({each.text for each in result.alternatives}) == len(result.alternatives)
 
 
 def test_only_a_hesitation_may_stand_inside(heard):
-    first, second = heard(["abc bad"], ["abc", "h", "bad"]).words
+    result = heard(["abc bad"], ["abc", "h", "bad"])
+    first, second = result.words
+    assert result.confidence > 0.9
     assert second.start - first.end == pytest.approx(0.08, abs=0.02)
     assert heard(["abc bad"], ["abc", "fgfg", "bad"]).confidence < heard(["abc bad"], ["fgfg", "abc", "bad"]).confidence
 

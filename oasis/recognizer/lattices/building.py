@@ -47,7 +47,7 @@ def as_searched(scores: SourceScores, observation: Observation | None, fusion: F
             own[rows] = shared[rows, :1]
         else:
             own[is_changed] = shared[is_changed]
-    return Searched(table, replace(scores, by_source=by_source), observation.is_speech & ~observation.foreground)
+    return Searched(table, replace(scores, by_source=by_source), observation.other_voices)
 
 
 def lattice_of(task: Task, scored: ScoredAudio, beam: float, origin: float = 0.0) -> Lattice:

@@ -18,7 +18,9 @@ def outcome_of(*texts):
     def candidate(score, text):
         segments = tuple(Segment(1, at, at + 1, 0.0, 0.0, word, True) for at, word in enumerate(text.split()))
         solution = Solution(score, segments)
-        return Candidate(solution, words_in(solution), Meaning(text), text.split(), tuple(text.encode()), False)
+        return Candidate(
+            solution, words_in(solution), Meaning(text), Meaning(text), text.split(), tuple(text.encode()), False
+        )
 
     return Outcome([candidate(-3.0 * rank, text) for rank, text in enumerate(texts)], None, 2.0)
 
