@@ -8,6 +8,8 @@ from random import Random
 import pytest
 from nltk import CFG, EarleyChartParser, Nonterminal, Production
 
+from oasis.language.meaning.parser import LookAhead, Parser
+from oasis.language.meaning.sentences import Labels
 from tests.language.grammars import abnf, jsgf, sapi, spoken_sentences, srgs
 
 LONGEST = 4
@@ -190,3 +192,15 @@ def test_centre_recursion_counts_to_any_depth(load):
     grammar = load(jsgf("a <top> b | c"))
     assert grammar.match("a " * 500 + "c" + " b" * 500)
     assert not grammar.match("a " * 500 + "c" + " b" * 499)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_looking_ahead_through_references_loses_no_parse(load, seed):
+    rules = random_rules(seed)
+    rest = "".join(f"${name} = {as_abnf(node)};" for name, node in rules.items() if name != "top")
+    grammar = load(abnf(as_abnf(rules["top"]), rest))
+    shared = LookAhead(grammar._rules)
+    for text in SENTENCES:
+        parsers = [Parser(grammar._rules, Labels(text.split()), "", look_ahead=each) for each in (None, shared)]
+        plain, ahead = ((each.parse(grammar.active) is None, each.cost) for each in parsers)
+        assert ahead == pytest.approx(plain, abs=1e-6), text
