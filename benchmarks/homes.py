@@ -41,6 +41,7 @@ from oasis.language.review.samples import _draw
 from oasis.language.rules import Reference
 from oasis.server.home.api import Entity, Home
 from oasis.server.home.sentences import grammar_of, sentences_for
+from oasis.server.home.warming import warm_up
 
 VOICES = ("en_US-john-medium", "en_US-ljspeech-medium", "en_GB-cori-high", "flite-slt", "flite-rms")
 SCENES = ("clean", "room", "gain")
@@ -147,7 +148,7 @@ def idle(options: argparse.Namespace) -> None:
 
 
 def large(options: argparse.Namespace) -> None:
-    print_row("Language", "Ready, s", "MB", "Wait after speech: median, s", "Longest", "Over a second")
+    print_row("Language", "Ready, s", "Warming up after that", "MB", "Wait after speech: median, s", "Longest", "Over a second")
     with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
         for language in options.languages:
             print_row(language, *pool.apply(_large, (language, options)))
@@ -158,6 +159,7 @@ def _large(language: str, options: argparse.Namespace) -> tuple[object, ...]:
     set_up()
     recognizer = recognizer_for(large_home(language), options)
     ready, waits = sum(os.times()[:4]), []
+    warming = _seconds_for(partial(warm_up, recognizer))
     for clip in clips(f"home-{language}")[:: 4 * options.every]:
         listener, samples = recognizer.listener(RATE, end_silence=None), clip.samples(RATE)
         late = 0.0  # by how much the decoding lags behind the speaker
@@ -166,7 +168,7 @@ def _large(language: str, options: argparse.Namespace) -> tuple[object, ...]:
         waits.append(late + _seconds_for(listener.end))
     megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1000
     return (
-        ready,
+        ready, warming,
         megabytes,
         f"{np.median(waits):.2f}",
         f"{max(waits):.2f}",

@@ -154,7 +154,13 @@ def _kept_on_loopback(host: str) -> str:
 
 def _for_home(grammar: "Grammar", maker: RecognizerMaker) -> "Recognizer":
     """The home's language counts as asked for, so a missing espeak-ng is an error."""
-    return replace(maker, model=replace(maker.model, language=grammar.language))(grammar)
+    from threading import Thread
+
+    from oasis.server.home.warming import warm_up
+
+    recognizer = replace(maker, model=replace(maker.model, language=grammar.language))(grammar)
+    Thread(target=warm_up, args=(recognizer,), daemon=True).start()
+    return recognizer
 
 
 def _host_and_port(uri: str) -> tuple[str, int]:
