@@ -148,7 +148,15 @@ def idle(options: argparse.Namespace) -> None:
 
 
 def large(options: argparse.Namespace) -> None:
-    print_row("Language", "Ready, s", "Warming up after that", "MB", "Wait after speech: median, s", "Longest", "Over a second")
+    print_row(
+        "Language",
+        "Ready, s",
+        "Warming up after that",
+        "MB",
+        "Wait after speech: median, s",
+        "Longest",
+        "Over a second",
+    )
     with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
         for language in options.languages:
             print_row(language, *pool.apply(_large, (language, options)))
@@ -168,7 +176,8 @@ def _large(language: str, options: argparse.Namespace) -> tuple[object, ...]:
         waits.append(late + _seconds_for(listener.end))
     megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1000
     return (
-        ready, warming,
+        ready,
+        warming,
         megabytes,
         f"{np.median(waits):.2f}",
         f"{max(waits):.2f}",

@@ -119,7 +119,9 @@ def speak_commands(hass: Connection, say: Callable[[str], tuple[str, str]]) -> N
     for text in "which bin goes out tonight", "water the plants", "go ahead":
         assert say(text)[0] == text
     say("add peanut butter to my shopping list")
-    assert [item["summary"].lower() for item in hass._ask("todo/item/list", entity_id="todo.shopping_list")["items"]] == ["peanut butter"]
+    assert [
+        item["summary"].lower() for item in hass._ask("todo/item/list", entity_id="todo.shopping_list")["items"]
+    ] == ["peanut butter"]
     assert say("count to twenty one")[0] == "count to twenty-one"
 
 
