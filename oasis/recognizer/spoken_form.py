@@ -6,7 +6,7 @@ from functools import lru_cache
 from rapidfuzz.distance import Levenshtein
 
 from oasis.language.pronunciation.english import ways_to_say
-from oasis.language.pronunciation.number_words import in_words
+from oasis.language.pronunciation.number_words import in_words, read_out
 from oasis.language.pronunciation.text import english_phones
 from oasis.language.rules import is_wildcard, written_words
 from oasis.language.speech.fillers import HESITATIONS
@@ -33,8 +33,12 @@ def spoken_word(task: Task, solution: Solution, word: WordSpan) -> str | None:
     phones = tuple(task.model.units[unit] for unit in word.units_in(solution))
     if lexicon.is_english:
         return _nearest(forms, phones)
-    tokens = forms[0].split()
-    return None if any(map(lexicon.belies_spelling, tokens)) else in_words(tokens, lexicon.language or "")
+    tokens, language = forms[0].split(), lexicon.language or ""
+    if len(ways := read_out(forms[0], language)) > 1:  # "1" may be "uno", "un" or "una"
+        said = task.grammar.pronounce(" ".join(ways).split())
+        sounds = {way: [unit for token in way.split() for units in said[token][:1] for unit in units] for way in ways}
+        return min(ways, key=lambda way: Levenshtein.distance(sounds[way], word.units_in(solution)))
+    return None if any(map(lexicon.belies_spelling, tokens)) else in_words(tokens, language)
 
 
 @lru_cache(maxsize=20_000)

@@ -1,6 +1,8 @@
 """The bundled model's second pass, as users meet it."""
 
 import json
+import shutil
+import subprocess
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
@@ -154,6 +156,16 @@ def test_a_reading_gives_the_words_that_were_said_or_else_none(model, speech, wr
         speech, RATE
     )
     assert (spy.spoken and " ".join(word.strip(",!") for word in " ".join(spy.spoken).lower().split())) == spoken
+
+
+@pytest.mark.parametrize("said", ["imposta un minuto", "imposta una pausa", "imposta uno sfondo"])
+def test_a_number_in_another_language_is_read_in_the_form_that_was_said(model, said, tmp_path):
+    if not shutil.which("espeak-ng"):
+        pytest.skip("needs espeak-ng")
+    subprocess.run(["espeak-ng", "-v", "it", "-w", tmp_path / "said.wav", said], check=True)
+    grammar = oasis.Grammar.from_phrases([f"imposta 1 {said.split()[-1]}"])
+    oasis.Recognizer(grammar, model=model, language="it", rescore=(spy := Spy())).recognize(tmp_path / "said.wav")
+    assert " ".join(spy.spoken) == said
 
 
 def test_the_command_needs_no_download_and_none_gives_the_first_pass(command, sample, model, tmp_path, monkeypatch):

@@ -13,6 +13,7 @@ from oasis.search.language import Extension
 # What each unit pays, so that a word of the grammar beats a wildcard over the same sounds.
 GARBAGE_PENALTY = 1.0  # beside its probability in a uniform loop
 WRITTEN_PENALTY = 1.2  # beside its word's probability in the transcript
+WRITTEN_ENTRY = 4.0  # once, since a decoder's own words always suit it best
 
 
 class Place(NamedTuple):
@@ -74,7 +75,9 @@ class Runs:
             extension
             for word, score in following.items()
             for units in self._pronunciations.get(word, ())
-            for extension in self.saying(units, place, (*run, word), log_probability + score)
+            for extension in self.saying(
+                units, place, (*run, word), log_probability + score - WRITTEN_ENTRY * (not run)
+            )
         ]
 
     def saying(self, units: Units, place: Place, run: tuple[str, ...], log_probability: float = 0.0) -> list[Extension]:
