@@ -28,6 +28,7 @@ class ConfidenceModel:
     sentence: Perceptron
     word: Perceptron  # reads a word's features, then its sentence's
     sharpness: float = 0.5  # the log odds that each unit of lead is worth, between two sentences of the grammar
+    with_wildcards: "ConfidenceModel | None" = None  # gives the odds where a sentence has one
 
     def __post_init__(self) -> None:
         """Raises ValueError unless the networks take as many features as are named."""
@@ -35,8 +36,14 @@ class ConfidenceModel:
 
     def log_odds(self, evidence: Evidence) -> np.ndarray:
         """Against the result: those of no sentence, and then those of each word's competitors."""
+        if self.with_wildcards and has_wildcard(evidence):
+            return self.with_wildcards.log_odds(evidence)
         sentence, words = inputs(evidence, self.sentence_features, self.word_features)
         return np.append(self.sentence.logits(sentence), self.word.logits(words)).clip(-30, 30).astype(float)
+
+
+def has_wildcard(evidence: Evidence) -> bool:
+    return bool(evidence.sentence.get("wildcard_share"))
 
 
 def lead_factor(evidence: Evidence, of_sentence: Sequence[str]) -> float:

@@ -11,14 +11,21 @@ from oasis.sources.classifiers.confidence import ConfidenceModel
 from oasis.sources.classifiers.networks import Perceptron
 
 Arrays = dict[str, np.ndarray]
+_INNER = "with_wildcards_"
 
 
 @functools.cache
 def shared_confidence(name: Literal["confidence", "whisper", "wake"]) -> ConfidenceModel:
-    arrays = _read(name)
+    return _confidence(_read(name))
+
+
+def _confidence(arrays: Arrays) -> ConfidenceModel:
+    inner = {key.removeprefix(_INNER): array for key, array in arrays.items() if key.startswith(_INNER)}
     of_sentence, of_word = (tuple(arrays[f"{each}_features"].tolist()) for each in ("sentence", "word"))
     networks = _network(arrays, "sentence"), _network(arrays, "word")
-    return ConfidenceModel(of_sentence, of_word, *networks, float(arrays["sharpness"]))
+    return ConfidenceModel(
+        of_sentence, of_word, *networks, float(arrays["sharpness"]), _confidence(inner) if inner else None
+    )
 
 
 @functools.cache
@@ -28,15 +35,21 @@ def shared_background() -> Perceptron:
 
 def packed(part: ConfidenceModel | Perceptron) -> bytes:
     """The file of a shared part."""
+    np.savez(content := io.BytesIO(), **_arrays(part))  # type: ignore[arg-type]
+    return content.getvalue()
+
+
+def _arrays(part: ConfidenceModel | Perceptron) -> Arrays:
     networks, arrays = {"frame": part}, Arrays()
     if isinstance(part, ConfidenceModel):
         networks = {"sentence": part.sentence, "word": part.word}
         arrays = {name: np.array(getattr(part, name)) for name in ("sentence_features", "word_features", "sharpness")}
+        if part.with_wildcards:
+            arrays |= {_INNER + key: array for key, array in _arrays(part.with_wildcards).items()}
     for name, network in networks.items():
         for kind, layers in vars(network).items():
             arrays |= {f"{name}_{kind}_{at}": layer for at, layer in enumerate(layers)}
-    np.savez(content := io.BytesIO(), **arrays)  # type: ignore[arg-type]
-    return content.getvalue()
+    return arrays
 
 
 def _read(name: str) -> Arrays:

@@ -8,7 +8,7 @@ from math import log
 
 from oasis.model import Model
 from oasis.model.vocabulary import Vocabulary
-from oasis.sources.classifiers.confidence import ConfidenceModel
+from oasis.sources.classifiers.confidence import ConfidenceModel, has_wildcard
 from oasis.training.data.records import TrainingData
 from oasis.training.tuning.confidence import are_enough, fit_confidence
 from oasis.training.tuning.trials import SOFT_WORD, Trial, calibration_trials, numbered
@@ -57,7 +57,13 @@ def with_wake_confidence(model: Model, data: TrainingData) -> Model:
 
 
 def fitted(trials: Sequence[Trial], seed: int, left_out: Collection[str] = ()) -> ConfidenceModel | None:
-    """On all the features but those that are left out."""
+    """On all the features but those that are left out. Carriers are judged more strictly than single words are, so
+    sentences with a wildcard get networks of their own, which learn from the others too."""
+    plain = _fitted([each for each in trials if not has_wildcard(each.evidence)], seed, {*left_out, "wildcard_share"})
+    return plain and replace(plain, with_wildcards=_fitted(trials, seed, left_out))
+
+
+def _fitted(trials: Sequence[Trial], seed: int, left_out: Collection[str]) -> ConfidenceModel | None:
     if len(trials) < _LEAST_TRIALS or not are_enough(trials):
         _log.info("The held-out speakers are too few to fit a confidence model, so a general one serves.")
         return None

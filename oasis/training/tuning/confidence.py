@@ -111,7 +111,8 @@ def rescaled(model: ConfidenceModel, scale: float, shift: float) -> ConfidenceMo
         (*weights, last), (*biases, bias) = network.weights, network.biases
         return Perceptron((*weights, np.float32(scale) * last), (*biases, np.float32(scale) * bias + np.float32(shift)))
 
-    return replace(model, sentence=changed(model.sentence), word=changed(model.word))
+    with_wildcards = model.with_wildcards and rescaled(model.with_wildcards, scale, shift)
+    return replace(model, sentence=changed(model.sentence), word=changed(model.word), with_wildcards=with_wildcards)
 
 
 def best_scaling(model: ConfidenceModel, trials: Sequence[Trial]) -> tuple[float, float]:

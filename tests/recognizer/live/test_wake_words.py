@@ -66,7 +66,7 @@ def test_its_times_and_its_delay_whatever_the_chunks(model):
 
 @pytest.mark.parametrize(
     ("parts", "expected"),
-    [((), WAKE), ((0.1, "chef"), f"{WAKE} chef"), ((0.1, "badge"), WAKE), ((1.5, "chef"), WAKE)],
+    [((), WAKE), ((0.1, "chef"), f"{WAKE} chef"), ((0.1, "hedge"), WAKE), ((1.5, "chef"), WAKE)],
 )
 def test_of_two_phrases_that_begin_alike_the_one_that_was_said_wins(model, parts, expected):
     recognizer = oasis.Recognizer(model=model, wake=[WAKE, f"{WAKE} chef"])

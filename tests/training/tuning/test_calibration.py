@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy.optimize import approx_fprime
@@ -8,7 +10,8 @@ from oasis.recognizer.confidence.candidates import Candidate
 from oasis.recognizer.passes import Outcome
 from oasis.recognizer.word_spans import words_in
 from oasis.search import Segment, Solution
-from oasis.sources.classifiers.confidence import Evidence
+from oasis.sources.classifiers.confidence import ConfidenceModel, Evidence
+from oasis.sources.classifiers.networks import Perceptron
 from oasis.training.tuning.confidence import Competition, best_scaling, fit_confidence, rescaled
 from oasis.training.tuning.exponents import beats_chance
 from oasis.training.tuning.trials import Trial, labelled
@@ -77,3 +80,12 @@ def test_fitting_finds_the_odds_that_the_trials_were_drawn_from():
 )
 def test_tuning_must_mend_five_errors_and_the_root_of_their_count(before, after, expected):
     assert beats_chance(before / 10, after / 10, n_words=1000) == expected
+
+
+def test_a_sentence_with_a_wildcard_has_networks_of_its_own_also_after_rescaling():
+    def constant(bias):
+        return ConfidenceModel((), (), *[Perceptron((np.zeros((0, 1), np.float32),), (np.float32([bias]),))] * 2)
+
+    model = rescaled(replace(constant(-1), with_wildcards=constant(2)), 3, 0.5)
+    odds = [model.log_odds(Evidence({"wildcard_share": share}, [{}])).tolist() for share in (0, 0.2)]
+    assert odds == [[-2.5, -2.5], [6.5, 6.5]]
