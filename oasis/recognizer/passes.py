@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oasis.language.speech.fillers import count_fillers
 from oasis.recognizer.confidence.candidates import Candidate
 from oasis.recognizer.confidence.competitors import ConfusionNetwork
 from oasis.recognizer.confidence.evidence import evidence_for
@@ -19,7 +18,6 @@ from oasis.recognizer.task import Task
 from oasis.search import Search, Solution
 from oasis.search.aggregation import weights_of
 from oasis.search.decoder import Decoding
-from oasis.search.topology import in_units
 from oasis.sources.classifiers.confidence import ConfidenceModel, Evidence, lead_factor
 from oasis.sources.sentences import Judge, SentenceFusion, guarded
 
@@ -65,10 +63,6 @@ class Pass:
             solutions = task.decoder.decode(table, search, wanted)
         while len(solutions) == wanted < _MOST_HOMOPHONES and _sound_the_same(task, solutions) and observation.is_whole:
             solutions = task.decoder.decode(table, search, wanted := 2 * wanted)
-        if task.fillers and task.bare_decoder and solutions:
-            best = in_units(solutions[0], task.model.topology)
-            if observation.is_whole and count_fillers(best) and task.fillers.sounds_like_a_sentence(best):
-                solutions += task.bare_decoder.decode(table, search)
         solutions = with_least_free_text(task, solutions) if task.has_wildcard else solutions
         solutions = task.fillers.with_own_words(solutions) if task.fillers else solutions
         if task.outside and observation.is_whole and not task.best_only:

@@ -37,7 +37,6 @@ class Task:
     grammar: SpokenGrammar | None  # None for `Phones`
     fillers: WithFillers | None
     decoder: Decoder
-    bare_decoder: Decoder | None  # of the grammar without its fillers, if it has any
     free_loop: Decoder  # any string of units: what the confidence measures a solution against
     threshold: float = 0.0  # the least confidence of a match
     nbest: int | None = None  # how many alternatives a result lists
@@ -62,7 +61,7 @@ class Task:
         free_loop = free_loop or model.decoder(PhoneLoop(model.units))
         if isinstance(language, Phones):
             loop = PhoneLoop(model.units, model.phone_ngram if language.ngram else None)
-            return cls(model, None, None, model.decoder(loop), None, free_loop, hears_everything=True)
+            return cls(model, None, None, model.decoder(loop), free_loop, hears_everything=True)
         spoken = language.spoken(model.lexicon, model.units)
         # A first pass needs a bare list of words.
         by_default = fillers is None and bool(usual_fillers(model.lexicon)) and model.preselection is None
@@ -134,6 +133,5 @@ def _searches(model: Model, grammar: SpokenGrammar, fillers: WithFillers | None)
         "grammar": grammar,
         "fillers": fillers,
         "decoder": model.decoder(fillers or grammar),
-        "bare_decoder": model.decoder(grammar) if fillers else None,
         "outside": OutsideSearch(model, grammar, fillers) if model.preselection is None else None,
     }

@@ -146,13 +146,6 @@ class WithFillers(ListedLanguageModel):
             )
         return best_different(kept, "all")
 
-    def sounds_like_a_sentence(self, solution: Solution) -> bool:
-        """Whether the grammar alone has the sounds of this solution, as "o k" has those of "okay"."""
-        states = {self._grammar.start()}
-        for unit in _sound_of(solution):
-            states = {each.state for state in states for each in self._grammar.listed(state) if each.unit == unit}
-        return any(self._grammar.final(state) > -inf for state in states)
-
     def _restored(self, solution: Solution) -> Solution:
         """With as many of its fillers as words as the grammar has room for."""
         own = {
