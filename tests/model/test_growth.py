@@ -124,8 +124,9 @@ def test_the_default_model_reads_every_feature_that_is_measured(speech):
     assert len(passes) == 3
     for each in passes:
         sentence, words = each.outcome().evidence
-        named = each.confidence_model.sentence_features, each.confidence_model.word_features
-        assert (set(sentence), set(words[0])) == tuple(map(set, named))
+        plain, with_wildcards = each.confidence_model, each.confidence_model.with_wildcards
+        assert set(sentence) == {*plain.sentence_features, "wildcard_share"} == set(with_wildcards.sentence_features)
+        assert set(words[0]) == set(plain.word_features) == set(with_wildcards.word_features)
 
 
 def test_training_from_a_model_keeps_its_sizes_and_constants(model, tones, work, tmp_path):

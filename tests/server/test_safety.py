@@ -137,7 +137,8 @@ def test_rubbish_costs_only_its_sender(caplog):
                 raw.sendall(data)
                 assert b" 400 " in raw.recv(100)
         assert vosk_results(good, LINE[16000:] + PAUSE)[0]["text"] == TEXT
-    assert not any(record.exc_info for record in caplog.records)
+    # The test's own client may trip over a connection that the server has cut.
+    assert not any(record.exc_info for record in caplog.records if record.name != "websockets.client")
 
 
 def test_phrases_are_words_and_never_a_grammar():
