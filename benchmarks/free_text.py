@@ -180,15 +180,19 @@ def joined(model: oasis.Model, every: int) -> None:
 
 
 def delay(model: oasis.Model, _: int) -> None:
-    """The wall time of the chunk that ends the utterance. The end silence comes before it."""
-    recognizer, delays = oasis.Recognizer(with_five(oasis.Grammar()), model=model), []
+    """In clock time from the last word's end, as if the chunks came in real time. It includes the end silence."""
+    recognizer, delays, longest = oasis.Recognizer(with_five(oasis.Grammar()), model=model), [], []
     for voice in VOICES * 4:
         samples = np.pad(said("add two tins of chopped tomatoes to my shopping list", voice), (0, RATE))
-        listener = recognizer.listener(RATE)
-        for chunk in np.array_split(samples, len(samples) // 800):
+        listener, now, calls = recognizer.listener(RATE), 0.0, []
+        for at in range(0, len(samples), 800):
             start = time.perf_counter()
-            delays += [time.perf_counter() - start for result in listener.push(chunk) if result]
-    print(f"Delay: median {1e3 * np.median(delays):.0f} ms of {len(delays)}, and the first {1e3 * delays[0]:.0f} ms")
+            results = listener.push(samples[at : at + 800])
+            calls.append(time.perf_counter() - start)
+            now = max(now, (at + 800) / RATE) + calls[-1]
+            delays += [now - result.words[-1].end for result in results if result]
+        longest.append(max(calls))
+    print(f"Median of {len(delays)}: a delay of {np.median(delays):.2f} s, and {np.median(longest):.2f} s of computing")
 
 
 if __name__ == "__main__":
