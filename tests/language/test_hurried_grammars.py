@@ -227,7 +227,7 @@ def test_a_doubt_is_named(named, caplog, name, text, warning):
         ("a.yaml", "- lights on\n- lights off", ":1: the file must hold keys"),
         ("a.yaml", "sentences:\n  - lights on", ":1: not a grammar"),
         ("a.txt", hassil("go").replace("intents", "intent"), ":1: the key 'intent' .* did you mean 'intents'"),
-        ("a.txt", hassil("go").replace("intents:", "intents"), ":2: not YAML"),
+        ("a.txt", hassil("go").replace("intents:", "intents"), ":1: not YAML"),
         ("a.txt", "  " + hassil("go").replace("\n", "\n  ").replace("]", ""), ":4: not YAML"),
         ("a.yaml", hassil("go", "      - sentence: [stop]"), ":5: the key 'sentence' .* did you mean 'sentences'"),
         ("a.yaml", hassil("go", "        sentences: [stop]"), ":5: the key 'sentences' is given twice.* line 4"),

@@ -69,7 +69,7 @@ def test_one_broken_rule_does_not_hide_the_next(load):
     text = jsgf("<first> <secnod>", "\n<first> = (a | b;\n<second> = c;\n<second> = d;")
     assert faults(load, text) == [
         "g:1: there is no rule 'secnod'; did you mean 'second'?",
-        "g:2: unexpected ';'; is a bracket left open, or an alternative empty?",
+        "g:2: unexpected ';'; is the bracket ( left open?",
         "g:4: rule 'second' is already defined on line 3",
     ]
 

@@ -38,6 +38,15 @@ def test_unk_inside_a_phrase_is_any_speech():
     assert Grammar.from_text('["play [unk] now", "[unk]"]').match("play some jazz now").text == "play ... now"
 
 
+@pytest.mark.parametrize("suffix", [".gram", ".xml", ".yaml", ".ini", ".json"])
+def test_a_list_under_another_formats_suffix_is_read_with_a_warning(tmp_path, caplog, suffix):
+    (path := tmp_path / f"a{suffix}").write_text("lights on\nlights off\n")
+    assert Grammar.load(path).match("lights off")
+    assert f"a list of phrases, though the file's name ends in {suffix}" in caplog.text
+    with pytest.raises(GrammarError, match="a list of phrases"):
+        Grammar.load(path, strict=True)
+
+
 def test_a_list_that_starts_with_numbers_is_no_transducer():
     assert Grammar.from_text("555 0199 home\n555 0100 work\n").match("555 0100 work")
 
@@ -50,10 +59,10 @@ def test_a_list_that_starts_with_numbers_is_no_transducer():
         ("a.txt", 'GRAMMAR LANGID="409">\n<RULE NAME="a"><P>on</P></RULE>', ":2: not a grammar"),
         ("a.txt", "turn (on | off)", ":1: not a grammar"),
         ("a.txt", "x\n$a = on;", ":2: not a grammar"),
-        ("a.gram", "lights on\nlights off", ":1: not a grammar"),
-        ("a.xml", "lights on", ":1: not a grammar"),
+        ("a.gram", "lights on\nlights <state>", ":2: not a grammar"),
+        ("a.yaml", "lights: on", ":1: not a grammar"),
         ("a.txt", '["on",\n"off"', ":2: not JSON"),
-        ("a.txt", '["on"\n"off"]', ":2: not JSON.* commas"),
+        ("a.txt", '["on"\n"off"]', ":1: not JSON.* commas"),
         ("a.json", '{"on": 1}', ":1: not a JSON list"),
         ("a.json", '["on", 3]', ":1: entry 2"),
         ("a.json", '["[unk]"]', ":1: the list has no phrases"),

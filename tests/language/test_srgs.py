@@ -128,7 +128,7 @@ def test_base_and_private_root(load):
             "g:1: there is no rule 'tip' to be the root; did you mean 'top'?",
         ),
         (srgs("\n<oneof/>"), "g:2: <rule> cannot hold <oneof>; did you mean 'one-of'?"),
-        (srgs("<item>\na"), "g:2: not well-formed XML"),
+        (srgs("<item>\na"), "g:1: not well-formed XML"),
     ],
 )
 def test_faults(load, text, fault):

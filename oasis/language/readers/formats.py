@@ -51,9 +51,10 @@ def _format_of(text: str, suffix: str) -> str:
     for signature, reader in _SIGNATURES.items():
         if re.match(signature, text[start : start + 300], re.IGNORECASE):
             return reader
-    if (key := _KEY.search(text)) or suffix in (".yaml", ".yml"):
+    # A suffix decides only for a text that has some of its format's marks.
+    if (key := _KEY.search(text)) or (suffix in (".yaml", ".yml") and re.search(r"(?m):(?!\S)|^\s*[-{\[]", text)):
         return "rhino" if key and key["rhino"] else "hassil"
-    if suffix == ".ini" or _SECTION.match(text):
+    if _SECTION.match(text) or (suffix == ".ini" and re.search(r"[\[=]", text)):
         return "rhasspy"
     return "transducer" if _is_openfst(text[start : start + 100_000]) else "phrases"
 

@@ -23,6 +23,7 @@ COMMON = r"""
 """
 
 _BLANK = re.compile(r"(?:\s+|//[^\n]*|/\*.*?\*/)*+", re.DOTALL)
+_FIRST_NAME = re.compile(r"\s*(?:(?:public|private)\b)?\s*[<$]?([^\s<>=]*)")
 _HINTS = {
     "=": "; is a ';' missing before this rule?",
     ";": "; is a bracket left open?",
@@ -59,15 +60,37 @@ class Statements(Transformer[Token, Any]):
         try:
             parse(text)
         except UnexpectedInput as error:
-            line = self._lines_before + max(error.line or 1, 1)
-            self.document.error(line, self._explained(error))
+            noticed = len(text) if error.pos_in_stream is None else error.pos_in_stream
+            at, cause = self._left_open(text, noticed) or (noticed, self._explained(error))
+            self.document.error(self._lines_before + text.count("\n", 0, at) + 1, cause)
             # References to the rules of a broken statement are not faults of their own.
-            self.document.broken.update(re.findall(self.definition, text))
+            first = _FIRST_NAME.findall(re.sub(COMMENT, " ", text, flags=re.S))[0]
+            self.document.broken.update([first, *re.findall(self.definition, text)])
         else:
             words = re.sub(
                 f"{COMMENT}|{self.opaque}", lambda found: " " + "\n" * found[0].count("\n"), text, flags=re.S
             )
             warn_of_marks(words, self._lines_before + 1, self.document, self.marks)
+
+    def _left_open(self, text: str, noticed: int) -> tuple[int, str] | None:
+        """A parser notices a missing quotation mark, semicolon or bracket only later, often on another line."""
+        brackets, end = list[int](), 0  # end: of the token before
+        head = rf"(?P<head>(?:\b(?:public|private)\s*)?{self.definition})"
+        for token in re.finditer(rf"(?P<comment>{COMMENT})|{head}|{self.opaque}|\w+|\S", text, re.DOTALL):
+            if token.start() > noticed:
+                break
+            if token[0].startswith('"') and "\n" in token[0]:
+                return token.start(), "this quotation mark is never closed"
+            if token["head"] and "\n" in text[end : token.start()] and end:
+                return end, "a ';' is missing at the end of this line"
+            if token[0] in "([":
+                brackets.append(token.start())
+            elif token[0] in ")];" and brackets:
+                if (opening := text[brackets[-1]]) + token[0] not in ("()", "[]"):
+                    return brackets[-1], f"unexpected {token[0]!r}; is the bracket {opening} left open?"
+                brackets.pop()
+            end = end if token["comment"] else token.end()
+        return None
 
     def _explained(self, error: UnexpectedInput) -> str:
         if isinstance(error, UnexpectedCharacters):

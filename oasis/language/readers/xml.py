@@ -58,8 +58,19 @@ def _parse(text: str, document: Document) -> Element | None:
         else:
             document.irregular(max(first.lineno, 1), _explained(first.msg))
             return root
-    document.error(max(last.lineno, 1), _explained(last.msg))
+    document.error(_line_at_fault(last, text), _explained(last.msg))
     return None
+
+
+def _line_at_fault(error: etree.XMLSyntaxError, text: str) -> int:
+    """The parser notices a tag or an element that is left open only at a later tag."""
+    line, column = max(error.lineno, 1), error.position[1]
+    if found := re.search(r"tag mismatch: \S+ line (\d+) and ([^\s,]+)", error.msg):
+        opened, closed = (len(re.findall(rf"(?i){mark}{re.escape(found[2])}[\s>]", text)) for mark in ("<", "</"))
+        return int(found[1]) if opened >= closed else line
+    at = sum(len(each) + 1 for each in text.split("\n")[: line - 1]) + column - 1
+    is_in_tag = "attribute" in error.msg and text[at : at + 1] == "<"
+    return text.count("\n", 0, text.rfind("<", 0, at)) + 1 if is_in_tag else line
 
 
 def _parsed(text: str) -> Element:

@@ -50,10 +50,11 @@ def parsed(text: str, document: Document, as_text: bool = False) -> Any:
     for found in islice(_NUMBER_SIGN.finditer(text), limits.FAULTS) if " #" in text else ():
         cause = f"YAML takes {found[1]} for the start of a comment; put the text in quotes"
         document.warn(text.count("\n", 0, found.start()) + 1, cause)
+    builder = None
     try:
-        return _Builder(text, document, as_text).whole()
+        return (builder := _Builder(text, document, as_text)).whole()
     except yaml.MarkedYAMLError as error:
-        line, opened = (mark.line + 1 if mark else 0 for mark in (error.problem_mark, error.context_mark))
+        line, opened = _line_at_fault(error, builder and builder.latest), _line_of(error.context_mark)
         line = min(line, text.rstrip().count("\n") + 1)  # the end of the text is marked past its last line
         where = f" ({error.context} from line {opened})" if 0 < opened < line else ""
         hint += "; a no-break space does not count as a space" * ("\xa0" in text)
@@ -63,6 +64,20 @@ def parsed(text: str, document: Document, as_text: bool = False) -> Any:
         document.faults.fatal(document.source, line, f"not {kind}: {str(error).partition(chr(10))[0]}")
 
 
+def _line_at_fault(error: yaml.MarkedYAMLError, latest: Any) -> int:
+    """The parser notices a missing quotation mark, colon, comma or bracket only later. latest: its last event."""
+    noticed, context = _line_of(error.problem_mark), error.context or ""
+    if isinstance(latest, yaml.ScalarEvent) and _line_of(latest.end_mark) == noticed and latest.style not in ("|", ">"):
+        return _line_of(latest.start_mark)
+    if context.endswith(("simple key", "quoted scalar")) and "escape" not in (error.problem or ""):
+        return _line_of(error.context_mark)
+    return _line_of(latest.end_mark) if latest and "flow" in context else noticed
+
+
+def _line_of(mark: Any) -> int:
+    return int(mark.line) + 1 if mark else 0
+
+
 class _Builder:
     """Works from the parser's events, so that a file past the limit is refused before it fills the memory."""
 
@@ -70,21 +85,26 @@ class _Builder:
         self._loader, self._document, self._as_text = _LOADER(text), document, as_text
         self._anchors: dict[str, Any] = {}
         self._items = 0
+        self.latest: Any = None
 
     def whole(self) -> Any:
         found: list[Any] = []
-        while event := self._loader.get_event():
+        while event := self._next():
             if isinstance(event, yaml.DocumentStartEvent) and (data := self._value(0)) is not None:
                 if found:
                     self._fail(event.start_mark.line + 1, "--- starts a second document; join the two")
                 found.append(data)
         return found[0] if found else {}
 
+    def _next(self) -> Any:
+        self.latest = self._loader.get_event()
+        return self.latest
+
     def _fail(self, line: int, cause: str) -> NoReturn:
         self._document.faults.fatal(self._document.source, line, cause)
 
     def _value(self, depth: int, is_key: bool = False) -> Any:
-        event = self._loader.get_event()
+        event = self._next()
         line = event.start_mark.line + 1
         if isinstance(event, yaml.AliasEvent):
             if event.anchor not in self._anchors:
@@ -101,7 +121,7 @@ class _Builder:
         if isinstance(value, list):
             while not self._loader.check_event(yaml.SequenceEndEvent):
                 value.append(self._value(depth + 1))
-            self._loader.get_event()
+            self._next()
         elif isinstance(value, dict):
             self._fill(value, depth)
         if event.anchor:  # only now, so that nothing can contain itself
@@ -132,7 +152,7 @@ class _Builder:
                 cause = f"the key {key!r} is given twice, so what it holds on line {lines[key]} is not read"
                 self._document.faults.loss(self._document.source, line, cause)
             mapping[key], lines[key] = value, line
-        self._loader.get_event()
+        self._next()
 
     def _scalar(self, event: Any, line: int, is_key: bool) -> Any:
         text = Placed(event.value)

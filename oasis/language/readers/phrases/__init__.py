@@ -23,7 +23,7 @@ from oasis.language.rules import (
 )
 
 _RULE = "phrases"
-_GRAMMAR_SUFFIXES = {".gram", ".jsgf", ".jsg", ".xml", ".grxml", ".abnf", ".srgs", ".cfg", ".fst"}
+_OTHER_SUFFIXES = re.compile(r"\.(gram|jsgf?|(gr)?xml|abnf|srgs|cfg|fst|ya?ml|ini|json)")
 # No list of phrases holds these, but a grammar with a broken start does.
 _GRAMMAR_SYNTAX = re.compile(
     r"""^[ \t]* (?: [^\w\n]{0,3} (?:JSGF|ABNF) \b | grammar [ \t]+ [\w.]+ [ \t]* ; | \{ [ \t]* (?:"|$) | /\* )
@@ -36,17 +36,16 @@ _OPTIONAL = re.compile(r"(?<!\w)(?P<before>\w*+)\[(?P<inner>[^\[\]|]*)\](?P<afte
 
 def read(text: str, document: Document) -> None:
     suffix = document.path.suffix.lower()
-    if suffix not in _GRAMMAR_SUFFIXES and (
-        suffix == ".json" or re.match(r'\s*\[\s*(?:["\'\[{]|\d+\s*,|\d*\]\s*$)', text)
-    ):
+    if re.match(r'\s*\[\s*(?:["\'\[{]|\d+\s*,|\d*\]\s*$)', text) or (suffix == ".json" and re.search(r'["\[{]', text)):
         from oasis.language.readers.phrases import vosk  # its parser is slow to load
 
         return _define(vosk.options(text, document, _node), document)
-    if (syntax := _GRAMMAR_SYNTAX.search(text)) or suffix in _GRAMMAR_SUFFIXES:
-        start = syntax.start() if syntax else len(text) - len(text.lstrip())
+    if syntax := _GRAMMAR_SYNTAX.search(text):
         cause = "not a grammar: expected XML, '#ABNF 1.0;', '#JSGF V1.0;', 'intents:', 'context:' or an [Intent] first"
-        why = f"{syntax[0].strip()[:40]!r} has no place in" if syntax else f"a {suffix} file is not taken for"
-        return document.error(text.count("\n", 0, start) + 1, f"{cause}, and {why} a list of phrases")
+        why = f"{syntax[0].strip()[:40]!r} has no place in a list of phrases"
+        return document.error(text.count("\n", 0, syntax.start()) + 1, f"{cause}, and {why}")
+    if _OTHER_SUFFIXES.fullmatch(suffix):
+        document.irregular(1, f"this is a list of phrases, though the file's name ends in {suffix}")
     document.spend(text.count("\n"), 1)
     entries = table.entries(lines.written(text), document)
     _define(_options(lines.spoken(entries, document), document), document)
