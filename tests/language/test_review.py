@@ -50,3 +50,15 @@ def test_bundled_grammars_are_clean_and_match_their_samples(name):
     assert (review.warnings, review.unpronounced, review.guessed) == ([], [], {})
     assert len(review.samples) > 5
     assert all(map(grammar.match, review.samples))
+
+
+def test_samples_are_what_people_say():
+    def samples(text):
+        return set(reviewed(Grammar.from_text(text)).samples)
+
+    timers = samples("#JSGF V1.0; grammar a; public <a> = <builtin.duration>;")
+    assert {"five minutes", "half an hour"} <= timers and not any("oh" in each.split() for each in timers)
+    teas = samples("#JSGF V1.0; grammar a; public <a> = <builtin.number?min=1;max=3> (tea | teas);")
+    assert teas == {"one tea", "two teas", "three teas"}
+    counted = samples("#JSGF V1.0; grammar a; public <a> = (1 | 21 | twenty one) (day | days) | 2 fish;")
+    assert counted == {"1 day", "21 days", "twenty one days", "2 fish"}
