@@ -186,7 +186,11 @@ class _Picture:
                 shape = Rectangle((self._origin + start, row + 0.08), end - start, 0.84, fc=fill, ec=_RUNNER_UP, lw=0.6)
                 share = f"{posterior:.2f}" if posterior >= 0.005 else f"{posterior:.0e}".replace("e-0", "e-")
                 self._labels.append(boxed(axes, shape, [f"{word} {share}", word], 8))
-        axes.set(title="The lattice: its likeliest words, with their posteriors", ylim=(len(lanes), 0), yticks=[])
+        axes.set(
+            title="The lattice: its likeliest words, with their shares among the grammar's sentences",
+            ylim=(len(lanes), 0),
+            yticks=[],
+        )
 
     def _sentences(self, axes: Axes, rescoring: Rescoring) -> None:
         """A table, with each column's scores counted from its best."""

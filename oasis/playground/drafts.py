@@ -2,8 +2,9 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from oasis.errors import GrammarError, LexiconError
 from oasis.language.declared import declared_language
@@ -11,21 +12,41 @@ from oasis.language.faults import Faults
 from oasis.language.grammar import Grammar
 from oasis.language.loading import load_text
 from oasis.language.pronunciation import Lexicon
+from oasis.language.rules import DICTATION, Wildcard, walk
 from oasis.model import Model
+from oasis.recognizer.free_text import why_no_free_text
 
 _MOST_LISTED = 50
+# For each format: the place of a new rule, and how one is written. It is new so that it takes on no other's meaning.
+_NEW_RULES = {
+    "list": (r"\Z", "{sentence}\n"),
+    "JSGF": (r"\Z", "public <{name}> = {sentence};\n"),
+    "Rhasspy": (r"\Z", "\n[{name}]\n{sentence}\n"),
+    "hassil": (
+        r"(?<=^intents:\n)(?=( +))",
+        '{indent}{name}:\n{indent}  data:\n{indent}    - sentences: ["{sentence}"]\n',
+    ),
+    "SAPI XML": (r"(?i:(?=</GRAMMAR>))", '  <RULE NAME="{name}" TOPLEVEL="ACTIVE"><P>{sentence}</P></RULE>\n'),
+}
+
+
+class Addition(NamedTuple):
+    at: int  # in the editor's text, counted as a browser does
+    text: str
 
 
 class Draft:
     def __init__(self, text: str, path: Path, folders: Sequence[Path] = ()) -> None:
         """path: where it would be saved. folders: those beside that one whose files it may refer to."""
         self._source, self._warnings, self._errors = str(path), list[str](), list[str]()
+        self._text, self._path, self._folders = text, path, folders
         self._grammar: Grammar | None = None
+        self._format: str | None = None
         faults = Faults(on_warning=self._warnings.append)
         try:
             linked = load_text(path, text, faults, folders)
             faults.report()
-            self._grammar = Grammar._linked(linked, str(path))
+            self._grammar, self._format = Grammar._linked(linked, str(path)), linked.format
         except GrammarError as error:
             self._errors = str(error).splitlines()
 
@@ -36,6 +57,19 @@ class Draft:
             place = f"line {first['line']}: " if first["line"] else ""
             raise GrammarError(f"Mend the grammar first: {place}{first['message']}")
         return self._grammar
+
+    def addition(self, sentence: str) -> Addition | None:
+        """What would give the grammar this sentence, where its format allows that in one place."""
+        words = re.findall(r"[\w']+", sentence)
+        place, template = _NEW_RULES.get(self._format or "", ("(?!)", ""))
+        if not (words and (found := re.search(place, self._text, re.MULTILINE))):
+            return None
+        before, after = self._text[: found.start()], self._text[found.start() :]
+        name = re.sub(r"\W", "", "_".join(words))
+        added = template.format(name=name, sentence=" ".join(words), indent="".join(found.groups()))
+        added = added if before.endswith("\n") else f"\n{added}"
+        wider = Draft(before + added + after, self._path, self._folders)._grammar
+        return Addition(len(before.encode("utf-16-le")) // 2, added) if wider and wider.match(sentence) else None
 
     def lexicon(self, model: Model, language: str | None, own: Path | None) -> Lexicon:
         """language: the one that the user asked for, which the model has already. own: the user's entries."""
@@ -50,6 +84,10 @@ class Draft:
                 lexicon = self.lexicon(model, language, own)
                 found = self._grammar.review(lexicon, model.units)
                 warnings += [*found.warnings, *found.unpronounced]
+                nodes = (node for rule in self._grammar._rules.values() for node in walk(rule.body))
+                lack = why_no_free_text(replace(model, lexicon=lexicon))
+                if lack and any(isinstance(node, Wildcard) and node.word == DICTATION for node in nodes):
+                    warnings.append(lack)
             except (GrammarError, LexiconError) as error:
                 errors += str(error).splitlines()
         faults = [self._placed(each, True) for each in errors] + [self._placed(each, False) for each in warnings]

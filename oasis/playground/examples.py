@@ -13,6 +13,7 @@ def examples() -> dict[str, str]:
         "A kitchen timer (JSGF)": _OWN / "timer.gram",
         "A list of phrases": _OWN / "phrases.txt",
         "A home (Home Assistant's templates)": _OWN / "home.yaml",
+        "A shopping list (free text)": _OWN / "shopping.yaml",
         "Drinks (SRGS)": _OWN / "drinks.abnf",
         "Lights (SAPI XML)": bundled("grammars") / "lights.xml",
     }

@@ -1,19 +1,18 @@
 """The clips that the user keeps: WAV files and a manifest, which is a corpus like any other."""
 
-import io
 import json
 import threading
 import time
+from contextlib import suppress
+from functools import lru_cache
 from pathlib import Path
-
-import numpy as np
-import soundfile
 
 from oasis._support.outputs import write_file
 from oasis._support.text import read_text
 from oasis.corpus import Clip
-from oasis.errors import CorpusError, UsageError
+from oasis.errors import AudioError, CorpusError, UsageError
 from oasis.features.streaming import RATE
+from oasis.playground.clips import digest_of, samples_of
 
 
 class KeptClips:
@@ -21,6 +20,7 @@ class KeptClips:
 
     def __init__(self, folder: Path) -> None:
         self.manifest, self._lock = folder / "clips.jsonl", threading.Lock()
+        self._digest = lru_cache(10_000)(lambda clip, _: digest_of(self.read(clip)))
 
     def all(self) -> dict[str, Clip]:
         """By the names of their files."""
@@ -32,18 +32,32 @@ class KeptClips:
             raise UsageError(f"{self.manifest} has no clip {name!r}")
         return clip
 
-    def add(self, samples: np.ndarray, text: str) -> None:
-        """text: empty if nothing should match."""
+    def read(self, clip: Clip) -> bytes:
+        try:
+            return clip.audio.read_bytes()
+        except OSError as error:
+            raise AudioError(f"{clip.audio}: {error.strerror or error}") from error
+
+    def digest(self, clip: Clip) -> str | None:
+        """None if its file cannot be read."""
+        with suppress(AudioError):
+            return self._digest(clip, stamp_of(clip.audio))
+        return None
+
+    def keep(self, sound: bytes, text: str) -> None:
+        """A clip that is kept already gets this text. text: empty if nothing should match."""
+        text, digest, seconds = " ".join(text.split()), digest_of(sound), len(samples_of(sound)) / RATE
         with self._lock:
             lines, stamp = self._lines(), time.strftime("%Y%m%d-%H%M%S")
-            paths = (self.manifest.with_name(f"{stamp}-{number}.wav") for number in range(1, 10**6))
-            path = next(path for path in paths if not path.exists())
-            soundfile.write(
-                sound := io.BytesIO(), samples / max(np.abs(samples).max(), 1), RATE, "PCM_16", format="WAV"
-            )
-            write_file(path, sound.getvalue())
-            row = {"audio_filepath": path.name, "duration": round(len(samples) / RATE, 3), "text": text}
-            self._write([*lines, json.dumps(row, ensure_ascii=False)])
+            own = [at for at, clip in enumerate(map(self._clip_of, lines)) if clip and self.digest(clip) == digest]
+            for at in own:
+                lines[at] = json.dumps(json.loads(lines[at]) | {"text": text}, ensure_ascii=False)
+            if not own:
+                paths = (self.manifest.with_name(f"{stamp}-{number}.wav") for number in range(1, 10**6))
+                write_file(path := next(path for path in paths if not path.exists()), sound)
+                row = {"audio_filepath": path.name, "duration": round(seconds, 3), "text": text}
+                lines.append(json.dumps(row, ensure_ascii=False))
+            self._write(lines)
 
     def remove(self, name: str) -> None:
         with self._lock:
@@ -67,3 +81,11 @@ class KeptClips:
             return Clip(self.manifest.with_name(name), text) if is_own else None
         except (ValueError, LookupError, TypeError, RecursionError):
             return None
+
+
+def stamp_of(path: Path | None) -> str:
+    """It changes when the file does."""
+    with suppress(OSError, ValueError):
+        if path and (status := path.stat()):
+            return f"{status.st_mtime_ns} {status.st_size}"
+    return ""

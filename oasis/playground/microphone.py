@@ -5,7 +5,7 @@ import numpy as np
 from oasis.audio import ChunkConverter
 from oasis.errors import AudioError
 from oasis.features.streaming import RATE
-from oasis.playground.workbench import LONGEST
+from oasis.playground.clips import LONGEST
 from oasis.recognizer import Recognizer
 
 _MARGIN = 0.2  # seconds

@@ -1,30 +1,36 @@
 """The playground's routes. They are private to its page, and may change."""
 
 import asyncio
-import io
 import json
 import signal
+from base64 import b64decode, b64encode
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-import soundfile
 from aiohttp import WSMsgType, web
 from aiohttp.typedefs import Handler
 
 from oasis.errors import OasisError, UsageError
-from oasis.features.streaming import RATE
 from oasis.playground import grammar_file
+from oasis.playground.clips import LONGEST, clip_of, digest_of, samples_of
 from oasis.playground.microphone import Take
-from oasis.playground.workbench import LONGEST, Workbench
+from oasis.playground.workbench import Workbench
 from oasis.server.guard import add_headers, is_own_host, is_own_page
 
 MOST_UPLOAD = 20_000_000  # bytes
 _PAGE = Path(__file__).with_name("page")
 _TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript"}  # Windows's registry may have others
-_KINDS: dict[str, Any] = {"threshold": int | float, "rate": int, "replaces": str | None}  # all other fields are text
+# All other fields are text.
+_KINDS: dict[str, Any] = {
+    "threshold": int | float,
+    "rate": int,
+    "replaces": str | None,
+    "is_forced": bool,
+    "clip": bytes,
+}
 _QUIET = 10  # seconds without a message, after which a microphone is given up
 
 _BENCH = web.AppKey("bench", Workbench)
@@ -33,37 +39,27 @@ _BENCH = web.AppKey("bench", Workbench)
 def application(bench: Workbench, examples: Mapping[str, str], first_text: str) -> web.Application:
     """examples: grammars by their titles. first_text: what the editor holds while there is no file."""
 
-    def setup() -> dict[str, Any]:
-        saved = bench.file.read()
-        return {
-            "text": first_text if saved is None else saved,
-            "saved": saved,
-            "file": str(bench.file.path),
-            "manifest": str(bench.kept.manifest),
-            "examples": dict(examples),
-            "models": bench.model_names,
-            "most_bytes": MOST_UPLOAD,
-            "most_seconds": LONGEST,
-        }
-
+    fixed = {"first_text": first_text, "examples": dict(examples), "most_bytes": MOST_UPLOAD, "most_seconds": LONGEST}
     actions: dict[str, tuple[Callable[..., Any], str]] = {
-        "setup": (setup, ""),
+        "status": (lambda: bench.status() | fixed, ""),
+        "threshold": (bench.threshold, "model"),
         "check": (bench.check, "text model"),
         "match": (bench.match, "text typed"),
-        "recognize": (bench.recognize, "text model clip threshold"),
-        "picture": (bench.picture, "text model clip threshold"),
-        "compare": (bench.compare, "text clip"),
+        "hear": (bench.hear, "text model is_forced clip"),
+        "picture": (bench.picture, "text model threshold clip"),
+        "compare": (bench.compare, "text is_forced clip"),
+        "kept": (bench.judge_kept, "text model is_forced"),
         "save": (bench.file.save, "text replaces"),
-        "keep": (bench.keep, "clip right"),
-        "kept": (bench.judge_kept, "text model"),
-        "remove": (bench.kept.remove, "clip"),
+        "keep": (bench.kept.keep, "clip right"),
+        "open": (lambda name: _handed_over(bench.kept.read(bench.kept.named(name))), "name"),
+        "remove": (bench.kept.remove, "name"),
     }
     app = web.Application(middlewares=[_only_its_own_page, _plain_errors], client_max_size=MOST_UPLOAD)
     app[_BENCH] = bench
     app.on_response_prepare.append(add_headers)
     app.add_routes([web.post(f"/api/{name}", partial(_act, *action)) for name, action in actions.items()])
-    app.add_routes([web.post("/api/upload", _upload), web.get("/api/audio/{clip}", _audio)])
-    app.add_routes([web.get("/api/listen", _listen), web.get("/", partial(_file, _PAGE / "index.html"))])
+    app.add_routes([web.post("/api/upload", _upload), web.get("/api/listen", _listen)])
+    app.add_routes([web.get("/", partial(_file, _PAGE / "index.html"))])
     app.add_routes(
         [web.get(f"/{path.name}", partial(_file, path)) for path in _PAGE.iterdir() if path.suffix in _TYPES]
     )
@@ -111,7 +107,7 @@ async def _plain_errors(request: web.Request, handler: Handler) -> web.StreamRes
 def _arguments(body: bytes | str, names: str) -> list[Any]:
     try:
         fields = json.loads(body)
-        values = [fields[name] for name in names.split()]
+        values = [b64decode(fields[name], validate=True) if name == "clip" else fields[name] for name in names.split()]
         sizes = [len(value.encode()) for value in values if isinstance(value, str)]
     except (ValueError, LookupError, TypeError, RecursionError):
         raise UsageError(f"the request must be a JSON object in UTF-8 with: {names}") from None
@@ -135,13 +131,13 @@ async def _file(path: Path, request: web.Request) -> web.Response:
 
 
 async def _upload(request: web.Request) -> web.Response:
-    return web.json_response(await asyncio.to_thread(request.app[_BENCH].upload, await request.read()))
+    samples = await asyncio.to_thread(samples_of, await request.read())
+    return web.json_response(_handed_over(clip_of(samples)))
 
 
-async def _audio(request: web.Request) -> web.Response:
-    samples, sound = await asyncio.to_thread(request.app[_BENCH].samples, request.match_info["clip"]), io.BytesIO()
-    soundfile.write(sound, samples.clip(-1, 1), RATE, "PCM_16", format="WAV")
-    return web.Response(body=sound.getvalue(), content_type="audio/wav")
+def _handed_over(clip: bytes) -> dict[str, str]:
+    """The page holds the clip, and sends it back with each request."""
+    return {"sound": b64encode(clip).decode(), "digest": digest_of(clip)}
 
 
 async def _listen(request: web.Request) -> web.WebSocketResponse:
@@ -156,7 +152,7 @@ async def _listen(request: web.Request) -> web.WebSocketResponse:
             while not take.is_over and (message := await socket.receive()).type is WSMsgType.BINARY:
                 if (words := await asyncio.to_thread(take.push, message.data)) is not None:
                     await socket.send_json({"words": words})
-            await socket.send_json({"clip": bench.hold(take.clip())})
+            await socket.send_json({"clip": _handed_over(clip_of(take.clip()))})
         except OasisError as error:
             await socket.send_json({"error": str(error)})
     await socket.close()

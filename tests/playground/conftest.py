@@ -1,24 +1,43 @@
 import subprocess
 import sys
-from types import SimpleNamespace
+from urllib.parse import urlsplit
 
 import pytest
 
-GRAMMAR = "#JSGF V1.0;\ngrammar home;\npublic <dim> = dim the (kitchen | hall) to <builtin.number>;\n"
+
+class Server:
+    grammar = "#JSGF V1.0;\ngrammar home;\npublic <dim> = dim the (kitchen | hall) to <builtin.number>;\n"
+
+    def __init__(self, folder):
+        self.folder, self.file, self.lexicon = folder, folder / "home.gram", folder / "words.txt"
+        self.manifest, self.address = folder / "oasis-playground" / "clips.jsonl", "http://127.0.0.1:0/"
+        self.reset()
+
+    def reset(self):
+        self.file.write_text(self.grammar)
+        self.lexicon.write_text("Siobhan = shiv awn\n")
+        for path in self.manifest.parent.glob("*"):
+            path.unlink()
+
+    def start(self):
+        """On the same port as before."""
+        line = [sys.executable, "-m", "oasis", "playground", "home.gram", "--lexicon", "words.txt", "--no-browser"]
+        line += ["--port", str(urlsplit(self.address).port)]
+        self.process = subprocess.Popen(
+            line, cwd=self.folder, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
+        )
+        self.address = self.process.stdout.readline().strip()
+        assert self.address.startswith("http://127.0.0.1:"), self.process.stderr.read()
+
+    def stop(self):
+        self.process.terminate()
+        assert "Traceback" not in self.process.communicate()[1] and self.process.returncode == 0
 
 
 @pytest.fixture(scope="module")
 def server(tmp_path_factory):
     pytest.importorskip("aiohttp")
-    root = tmp_path_factory.mktemp("playground")
-    (folder := root / "own").mkdir()
-    (folder / "home.gram").write_text(GRAMMAR)
-    line = [sys.executable, "-m", "oasis", "playground", "home.gram", "--port", "0", "--no-browser"]
-    with subprocess.Popen(line, cwd=folder, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
-        try:
-            address = process.stdout.readline().strip()
-            assert address.startswith("http://127.0.0.1:"), process.stderr.read()
-            yield SimpleNamespace(address=address, folder=folder, grammar=GRAMMAR, file=folder / "home.gram")
-        finally:
-            process.terminate()
-        assert "Traceback" not in process.communicate()[1] and process.returncode == 0
+    (folder := tmp_path_factory.mktemp("playground") / "own").mkdir()
+    (running := Server(folder)).start()
+    yield running
+    running.stop()

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 import soundfile
 
+from oasis.playground.clips import clip_of
 from oasis.playground.grammar_file import ChangedOnDisk, GrammarFile
 from oasis.playground.kept import KeptClips
 
@@ -25,11 +26,12 @@ def check(server, text):
 
 
 def test_every_example_is_sound_and_matches_its_own_samples(server):
-    examples = send(server, "/api/setup", {})[1]["examples"]
-    assert len(examples) == 5
+    examples = send(server, "/api/status", {})[1]["examples"]
+    assert len(examples) == 6
     for title, text in examples.items():
-        found = check(server, text) if "list" not in title else {"faults": [], "samples": []}  # not in a .gram file
-        assert found["faults"] == [], title
+        found = check(server, text)
+        of_the_suffix = [False] * (title == "A list of phrases")  # a warning, since the file is a .gram
+        assert [each["is_error"] for each in found["faults"]] == of_the_suffix and found["samples"], title
         for sample in found["samples"]:
             assert send(server, "/api/match", {"text": text, "typed": sample})[1]["status"] == "match", title
 
@@ -41,7 +43,7 @@ def test_faults_come_with_their_lines(server):
     assert [(each["line"], each["is_error"]) for each in found["faults"]] == [(4, False)]
     assert found["guessed"][0].startswith("roombot = room-b") and found["samples"] == ["start the roombot"]
     found = check(server, 'intents:\n  A:\n    data:\n      - sentences: ["on"\n      - sentences: ["off"]\n')
-    assert [(each["line"], each["is_error"]) for each in found["faults"]] == [(5, True)]
+    assert [(each["line"], each["is_error"]) for each in found["faults"]] == [(4, True)]
 
 
 def test_a_grammar_reads_no_file_outside_its_folder(server):
@@ -66,7 +68,7 @@ def test_a_grammar_reads_no_file_outside_its_folder(server):
 
 def test_only_its_own_page_is_served(server):
     own, save = server.address.rstrip("/"), {"text": "spoilt", "replaces": server.grammar}
-    assert send(server, "/api/setup", {}, Origin=own, Sec_Fetch_Site="same-origin")[0] == 200
+    assert send(server, "/api/status", {}, Origin=own, Sec_Fetch_Site="same-origin")[0] == 200
     assert send(server, "/", Sec_Fetch_Site="cross-site", Sec_Fetch_Dest="document")[0] == 200  # a link
     assert send(server, "/", Sec_Fetch_Site="cross-site", Sec_Fetch_Dest="iframe")[0] == 403
     for headers in [
@@ -83,7 +85,7 @@ def test_only_its_own_page_is_served(server):
 
 def test_bad_requests_are_told_why(server, tmp_path):
     soundfile.write(tmp_path / "long.wav", np.zeros(21 * 8000), 8000)
-    asked = {"text": server.grammar, "model": "en", "clip": "gone", "threshold": 0.5}
+    asked = {"text": server.grammar, "model": "en", "clip": "no sound", "is_forced": False}
     for path, body, status, cause in [
         ("upload", bytes(20_000_001), 413, "20 MB at most"),
         ("upload", (tmp_path / "long.wav").read_bytes(), 400, "may last 20 s"),
@@ -93,9 +95,10 @@ def test_bad_requests_are_told_why(server, tmp_path):
         ("check", {"text": 1, "model": "en"}, 400, "cannot be a int"),
         ("check", {"text": "a" * 1_000_001, "model": "en"}, 400, "1 MB at most"),
         ("check", {"text": "a", "model": "../en"}, 400, "no model"),
-        ("recognize", asked, 400, "clip is gone"),
-        ("recognize", asked | {"clip": "../long.wav"}, 400, "has no clip"),
-        ("remove", {"clip": "home.gram"}, 400, "has no clip"),
+        ("hear", asked, 400, "JSON object"),
+        ("keep", {"clip": "AA==", "right": ""}, 400, "cannot be used"),
+        ("open", {"name": "../long.wav"}, 400, "has no clip"),
+        ("remove", {"name": "home.gram"}, 400, "has no clip"),
     ]:
         answer = send(server, f"/api/{path}", body)
         assert answer[0] == status and cause in answer[1]["error"], answer
@@ -121,8 +124,8 @@ def test_rows_that_the_user_added_stay(tmp_path):
     own = ['{"audio_filepath": "../mine.wav", "text": "a", "speaker": "ann"}', "half a row"]
     (tmp_path / "clips.jsonl").write_text("\n".join(own))
     kept = KeptClips(tmp_path)
-    for text in "first", "second":
-        kept.add(np.zeros(1600, np.float32), text)
+    for count, text in (1600, "first"), (3200, "second"):
+        kept.keep(clip_of(np.zeros(count, np.float32)), text)
     kept.remove(next(iter(kept.all())))
     assert [clip.text for clip in kept.all().values()] == ["second"] and len(list(tmp_path.glob("*.wav"))) == 1
     assert kept.manifest.read_text().splitlines()[:2] == own

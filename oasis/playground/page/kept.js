@@ -1,60 +1,89 @@
-import { $, ask, complain, element, inTurn, link, settings } from "./shared.js";
+import { $, busy, cell, element, fill, link, set } from "./dom.js";
+import { useRecording } from "./input.js";
+import { hearing } from "./result.js";
+import { complain, isMatch, onUpdate, post, recognition, refresh, settings, state, threshold, update } from "./state.js";
 
 const COLOURS = { right: "good", "rightly refused": "good", missed: "doubt", wrong: "bad", "falsely accepted": "bad" };
+let keeping = Promise.resolve();
 
-function outcomeOf(clip, threshold) {
-  if (clip.error) return "unreadable";
-  const isAccepted = clip.heard !== "" && clip.confidence >= threshold;
-  if (clip.right === "") return isAccepted ? "falsely accepted" : "rightly refused";
-  if (!isAccepted) return "missed";
-  return clip.is_right ? "right" : "wrong";
+const keptAs = (clip) => state.server.kept.find((row) => row.digest === clip?.digest);
+const taken = (verdict, at) => (verdict && isMatch(verdict, at) ? verdict.text : "");
+
+function outcomeOf(right, verdict) {
+  if (verdict.error) return "unreadable";
+  if (right === "") return isMatch(verdict) ? "falsely accepted" : "rightly refused";
+  if (!isMatch(verdict)) return "missed";
+  return verdict.is_right ? "right" : "wrong";
 }
 
-/** on.open(name) follows a click on a clip. */
-export function beginKept(setup, on) {
-  let clips = [];
+onUpdate(() => {
+  if (!state.server) return;
+  drawForm(state.input ?? {});
+  drawList();
+  const at = threshold();
+  if (at !== undefined) set($("threshold"), { valueAsNumber: at });
+  set($("threshold-value"), { value: at?.toFixed(2) ?? "" });
+});
 
-  const judge = inTurn(async (isOutdated) => {
-    try {
-      const judged = await ask("kept", settings());
-      if (isOutdated()) return;
-      clips = judged;
-      show();
-    } catch (error) {
-      $("tally").textContent = error.message;
-      $("kept").hidden = true;
-    }
+function drawForm({ clip, right }) {
+  const kept = keptAs(clip), value = right ?? kept?.right ?? taken(clip && hearing(clip).value);
+  const isDone = kept?.right === value.trim().split(/\s+/).join(" ");
+  set($("right"), { value });
+  set($("keep"), { textContent: isDone ? "Kept" : kept ? "Correct the text" : "Keep the clip", ariaDisabled: String(isDone) });
+}
+
+function drawList() {
+  const { kept, manifest } = state.server;
+  const { value, earlier, error, isBusy = false } = kept.length ? recognition("kept", { kept: JSON.stringify(kept) }) : {};
+  const rows = kept.map(({ name, right }) => {
+    const verdict = (value ?? earlier)?.[name], outcome = verdict ? outcomeOf(right, verdict) : "";
+    return { name, right, outcome, heard: verdict?.error ?? verdict?.text ?? "", figure: verdict?.figure ?? "" };
   });
-
-  async function remove(clip) {
-    if (!confirm(`Delete the recording ${clip.clip}?`)) return;
-    await ask("remove", { clip: clip.clip }).catch(complain);
-    $("threshold").focus();
-    judge();
-  }
-
-  function show() {
-    const { threshold } = settings(), outcomes = clips.map((clip) => outcomeOf(clip, threshold));
-    const count = (outcome) => `${outcomes.filter((each) => each === outcome).length} ${outcome}`;
-    $("threshold-value").value = threshold.toFixed(2);
-    $("tally").textContent = clips.length
-      ? `Of ${clips.length}: ${["missed", "wrong", "falsely accepted"].map(count).join(", ")}.`
-      : "Keep some commands, and some speech that is no command. The slider then shows what each threshold would do.";
-    const cells = (clip, outcome) => [
-      element("td", {}, link(clip.right || "(no command)", () => on.open(clip.clip))),
-      element("td", {}, clip.error ?? clip.heard),
-      element("td", { className: "number" }, clip.confidence?.toFixed(2) ?? ""),
-      element("td", { className: COLOURS[outcome] ?? "bad" }, outcome),
-      element("td", {}, link("Delete", () => remove(clip))),
-    ];
-    $("kept").tBodies[0].replaceChildren(...clips.map((clip, at) => element("tr", {}, ...cells(clip, outcomes[at]))));
-    $("kept").hidden = $("corpus").hidden = !clips.length;
-  }
-
-  const command = (name) => element("code", {}, name);
-  $("corpus").append(command(setup.manifest), " is a corpus for ", command("oasis evaluate"), ", ", command("tune"));
-  $("corpus").append(" and ", command("train --from en"), ".");
-  $("threshold").addEventListener("input", show);
-  show();
-  return judge;
+  const cells = (row) => [
+    cell(link(row.right || "(no command)", () => useRecording(post("open", { name: row.name })))),
+    cell(row.heard),
+    cell(row.figure, "number"),
+    cell(row.outcome, COLOURS[row.outcome] ?? "bad"),
+    cell(link("Delete", () => remove(row.name))),
+  ];
+  fill($("kept").tBodies[0], rows, () => rows.map((row) => element("tr", {}, ...cells(row))));
+  const count = (outcome) => `${rows.filter((row) => row.outcome === outcome).length} ${outcome}`;
+  const tally = value ? `Of ${rows.length}: ${["missed", "wrong", "falsely accepted"].map(count).join(", ")}.` : "Recognising…";
+  const advice = "Keep some commands, and some speech that is no command. The slider then shows what each threshold would do.";
+  set($("tally"), { textContent: kept.length ? (error ?? tally) : advice });
+  const code = (text) => element("code", {}, text);
+  fill($("corpus"), manifest, () => [
+    "Choose a clip to hear it or to correct its text. ",
+    code(manifest), " is a corpus for ", code("oasis evaluate"), ", ", code("tune"), " and ", code("train --from en"), ".",
+  ]);
+  for (const name of ["kept", "corpus"]) set($(name), { hidden: !kept.length });
+  busy($("kept"), isBusy);
 }
+
+async function remove(name) {
+  if (!confirm(`Delete the recording ${name}?`)) return;
+  await post("remove", { name }).catch(complain);
+  $("threshold").focus();
+  await refresh();
+}
+
+$("right").oninput = () => {
+  state.input.right = $("right").value;
+  update();
+};
+
+// It keeps the input of this moment with its own text, and waits for whichever of the two is not there yet.
+$("keeping").onsubmit = (event) => {
+  event.preventDefault();
+  const { coming, right } = state.input, asked = settings(), at = threshold();
+  update({ problem: null });
+  keeping = keeping.then(async () => {
+    const clip = await coming;
+    if (right === undefined && keptAs(clip)) return;
+    const text = right ?? taken(await post("hear", { ...asked, clip: clip.sound }), at);
+    await post("keep", { clip: clip.sound, right: text });
+    await refresh();
+  }).catch(complain);
+};
+
+$("threshold").oninput = () => update({ threshold: $("threshold").valueAsNumber });

@@ -1,37 +1,23 @@
-import { beginEditor } from "./editor.js";
-import { beginKept } from "./kept.js";
-import { $, ask, complain } from "./shared.js";
-import { beginTrial } from "./trial.js";
+import "./editor.js";
+import "./input.js";
+import "./result.js";
+import "./kept.js";
+import { $, fill, set } from "./dom.js";
+import { onUpdate, refresh, state, update } from "./state.js";
 
-const setup = await ask("setup").catch((error) => {
-  complain(error);
-  throw error;
+const POLL = 1500; // milliseconds
+
+onUpdate(() => {
+  set($("connection"), { hidden: !state.trouble, textContent: state.trouble ?? "" });
+  if (!state.server) return;
+  set(document.querySelector("main"), { inert: false });
+  fill($("model"), state.server.models, (names) => names.map((name) => new Option(name, name)));
+  set($("model"), { value: state.model });
 });
-let followsModel = true; // until the user moves the slider, it shows the model's own threshold
+$("model").onchange = () => update({ model: $("model").value, threshold: null });
+addEventListener("focus", refresh);
 
-function chooseModel(name) {
-  $("model").value = name;
-  followsModel = true;
-  check();
-}
-
-const judgeKept = beginKept(setup, { open: (clip) => trial.open(clip) });
-const trial = beginTrial(setup, { kept: judgeKept, model: chooseModel });
-const check = beginEditor(setup, {
-  sample: trial.type,
-  checked(review) {
-    if (followsModel && review.threshold !== undefined) $("threshold").value = review.threshold;
-    $("threshold-value").value = Number($("threshold").value).toFixed(2);
-    trial.again();
-    judgeKept();
-  },
-});
-
-$("model").append(...setup.models.map((name) => new Option(name, name)));
-$("model").onchange = () => chooseModel($("model").value);
-$("threshold").onchange = () => {
-  followsModel = false;
-  trial.again();
-};
-$("text").addEventListener("input", () => ($("comparison").hidden = true));
-check();
+(async function poll() {
+  if (!(document.hidden && state.server)) await refresh();
+  setTimeout(poll, POLL);
+})();

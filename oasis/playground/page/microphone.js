@@ -1,6 +1,6 @@
-import { STOPPED } from "./shared.js";
+import { STOPPED } from "./state.js";
 
-/** Listens for one command. `done` gives the name of its clip, and `stop` ends it early. */
+/** Listens for one command. `done` gives its clip, and `stop` ends it early. */
 export function listen(settings, on) {
   let socket, isStopped = false;
   const stop = () => {
