@@ -14,6 +14,7 @@ ctypedef const int16_t[:, :, :, ::1] Shorts4
 ctypedef const int32_t[::1] Ints
 ctypedef const int64_t[::1] Longs
 ctypedef const int64_t[:, ::1] Longs2
+ctypedef const uint8_t[::1] Bytes
 ctypedef const uint8_t[:, ::1] Bytes2
 
 ctypedef float[::1] OutFloats

@@ -44,7 +44,7 @@ def sentence_faults(model: Model, source: Any, grammar: Grammar | str, recording
                 return ["arguments: it changes the readings, which the other sources share"]
             if not np.allclose(scores, checked_scores(name, source, samples, given), atol=1e-3):
                 return ["state: the same call gives other scores the second time; keep no state, and draw no lots"]
-        stage, arrays = "saving", dict[str, np.ndarray | bytes]()
+        stage, arrays = "saving", dict[str, Any]()
         loaded = restored(stored(source, arrays, name), arrays, name)
         if not np.allclose(scores, checked_scores(name, loaded, samples, readings), atol=1e-3):
             return ["saving: it scores differently once saved and loaded; keep all that it knows in its fields"]

@@ -157,7 +157,7 @@ class _Checks:
                 )
 
     def saving(self, compare: bool) -> None:
-        arrays: dict[str, np.ndarray | bytes] = {}
+        arrays: dict[str, Any] = {}
         name = type(self._source).__name__
         loaded = restored(stored(self._source, arrays, name), arrays, name)
         if hasattr(self._source, "front_end"):

@@ -38,7 +38,7 @@ def strategy_faults(model: Model, role: str, strategy: Any, samples: np.ndarray)
             return [f"{role}: no path gets through to the last frame"]
         if search_with(strategy) != found:
             return ["state: the same search gives another result the second time; keep no state, and draw no lots"]
-        stage, arrays, name = "saving", dict[str, np.ndarray | bytes](), type(strategy).__name__
+        stage, arrays, name = "saving", dict[str, Any](), type(strategy).__name__
         if search_with(restored(stored(strategy, arrays, name), arrays, name)) != found:
             return ["saving: it searches differently once saved and loaded; keep all its settings in its fields"]
     except OasisError as error:

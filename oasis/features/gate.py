@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from oasis.features import level_kernels
 from oasis.features.streaming import RATE
 
 HOP = RATE // 25  # samples
@@ -42,14 +43,14 @@ class Gate:
         self._judged = self._passed = 0  # the ends of the samples that have been judged, and passed on
         self._held = np.empty(0, np.float32)  # the latest, which have not passed
         self._sequel: np.ndarray | None = None  # what followed the passed samples, once that is no longer held
-        self._powers = np.empty((0, 4), np.float32)
+        self._powers = np.empty(4, np.float32), np.empty((4, _FLOOR), np.float32)  # of the last hop, and the recent
 
     def push(self, samples: np.ndarray, last: bool) -> Passed:
         """last: pass the rest of a hop too."""
         origin, held = self.received - len(self._held), np.concatenate([self._held, samples])
         self.received += len(samples)
         spans = [[self._passed, self.sound_end + AFTER * HOP]]
-        for hop in np.flatnonzero(self._are_sounds(held[self._judged - origin :])).tolist():
+        for hop in self._are_sounds(held[self._judged - origin :]).nonzero()[0].tolist():
             self.sound_end = self._judged + (hop + 1) * HOP
             if (start := self.sound_end - (_BEFORE + 1) * HOP) > spans[-1][1]:
                 spans.append([start, start])
@@ -72,16 +73,9 @@ class Gate:
 
     def _are_sounds(self, samples: np.ndarray) -> np.ndarray:
         """For each whole hop, whether some band is above its noise floor. Powers are those of two hops together."""
-        new = band_powers(samples)
-        if not len(new):
-            return np.zeros(0, bool)
-        powers = np.concatenate([self._powers if len(self._powers) else new[:1].repeat(_FLOOR, axis=0), new])
-        self._powers, smooth = powers[-_FLOOR:], powers[1:] + powers[:-1]
-        floor, width = smooth, 1
-        while width < _FLOOR:  # a running minimum, by doubling its width
-            step = min(width, _FLOOR - width)
-            floor, width = np.minimum(floor[step:], floor[:-step]), width + step
-        return np.any(smooth[-len(new) :] > ABOVE_NOISE_FLOOR * floor, axis=1)
+        powers, are_sounds = band_powers(samples), np.zeros(len(samples) // HOP, np.uint8)
+        level_kernels.find_sounds(powers, ABOVE_NOISE_FLOOR, self._judged // HOP, *self._powers, are_sounds)
+        return are_sounds
 
 
 def _faded_in(part: np.ndarray, held_sequel: np.ndarray, sequel: np.ndarray | None) -> np.ndarray:

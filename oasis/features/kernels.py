@@ -5,7 +5,7 @@
 
 import cython
 from cython import address
-from cython.cimports.libc.math import rintf, sqrt, sqrtf
+from cython.cimports.libc.math import INFINITY, logf, rintf, sqrt, sqrtf
 from cython.cimports.libc.stdint import int16_t, int32_t
 from cython.cimports.libc.string import memcpy, memset
 from cython.cimports.oasis._support.arrays import (
@@ -264,6 +264,45 @@ def mix(rows: Floats2, taps: Floats2, mixed: OutFloats2) -> None:
             factor = 1 / sqrt(squares / width + 1e-5)
             for channel in range(width):
                 mixed[t, channel] = (mixed[t, channel] - mean) * factor
+
+
+def log_softmax(rows: OutFloats2, scales: Floats, bias: Floats) -> None:
+    """Of each row times its scale, plus the bias."""
+    total: cython.float
+    highest: cython.float
+    lanes = cython.declare(cython.float[16])
+    with cython.nogil:
+        for row in range(len(rows)):
+            values, scale, width = address(rows[row, 0]), scales[row], rows.shape[1]
+            for k in range(width):
+                values[k] = values[k] * scale + bias[k]
+            highest, total = -INFINITY, 0
+            for k in range(16):  # compilers do not vectorise a single maximum
+                lanes[k] = values[max(width - 1 - k, 0)]
+            for block in range(width // 16):
+                for k in range(16):
+                    lanes[k] = max(lanes[k], values[16 * block + k])
+            for k in range(16):
+                highest = max(highest, lanes[k])
+            for k in range(width):
+                total += _exp(values[k] - highest)
+            highest += logf(total)
+            for k in range(width):
+                values[k] -= highest
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _exp(x: cython.float) -> cython.float:
+    """For x up to 0, within 1e-5: a series for a 32nd of it, squared five times. Unlike `expf`, it is vectorised."""
+    one: cython.float = 1
+    x = max(x, -24 * one) * (one / 32)
+    x = one + x * (one + x * (one / 2 + x * (one / 6 + x * (one / 24))))
+    for _ in range(5):
+        x *= x
+    return x
 
 
 @cython.ccall

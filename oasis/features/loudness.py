@@ -2,19 +2,20 @@
 
 import numpy as np
 
+from oasis.features import level_kernels
 from oasis.features.streaming import RATE
 
 LEAST_SPEECH = 0.1  # seconds; less is a click
 
 _BLOCK = RATE // 100  # samples; taking out each block's mean takes out the rumble
-_MEAN, _SMOOTHING = np.full(_BLOCK, 1 / _BLOCK, np.float32), np.full(6, 1 / 6)
+_SMOOTHING = np.full(6, 1 / 6)
 
 
 def frame_levels(samples: np.ndarray, step: float, n_frames: int) -> np.ndarray:
     """In dB, each of the 60 ms around a frame."""
-    blocks = np.concatenate([samples, samples[-1:].repeat(_BLOCK - len(samples) % _BLOCK)]).reshape(-1, _BLOCK)
-    blocks -= (blocks @ _MEAN)[:, None]
-    power = np.convolve(np.square(blocks, out=blocks) @ _MEAN, _SMOOTHING)[len(_SMOOTHING) // 2 :]
+    power = np.zeros(len(samples) // _BLOCK + 1)
+    level_kernels.block_powers(np.ascontiguousarray(samples, np.float32), _BLOCK, power)
+    power = np.convolve(power, _SMOOTHING)[len(_SMOOTHING) // 2 :]
     return 10 * np.log10(at_frames(power, step, n_frames) + 1e-20)
 
 
@@ -25,7 +26,8 @@ def speech_level(levels: np.ndarray, step: float) -> float:
 
 def runs(flags: np.ndarray) -> list[list[int]]:
     """[first, stop) of each run of true flags."""
-    return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2).tolist()
+    padded = np.concatenate([[False], flags, [False]])
+    return (padded[1:] != padded[:-1]).nonzero()[0].reshape(-1, 2).tolist()
 
 
 def at_frames(by_block: np.ndarray, step: float, n_frames: int) -> np.ndarray:

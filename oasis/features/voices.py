@@ -3,7 +3,11 @@
 A first pass has only levels. A second pass also knows how each voice sounds, which automatic gain does not change.
 """
 
+from math import log1p
+
 import numpy as np
+
+from oasis.features import level_kernels
 
 _WIDTHS = 0.1, 0.4, 1.2  # seconds over which cues are averaged
 _DECAYS = 15, 60  # dB a second, of an envelope that lets a loud syllable cover the weak sounds next to it
@@ -13,19 +17,18 @@ _APART = 0.3  # seconds
 
 def level_cues(under: np.ndarray, is_speech: np.ndarray, step: float) -> np.ndarray:
     """under: each frame's dB under the loudest speech, of which there must be some. Returns (n_frames, n_cues)."""
-    times, speech = step * np.arange(len(under)), np.where(is_speech, under.clip(0, 40), 40)
-    columns = [under.clip(0, 40) / 10, *(_envelope(speech, decay * times) / 10 for decay in _DECAYS)]
-    for width in _WIDTHS:
-        columns.append(-np.log10(_averaged(10 ** (-speech / 10), is_speech, width / step) + 1e-4))
-    is_loud = speech <= _LOUD
-    columns.append(np.log1p(5 * _envelope(np.where(is_loud, 0, 5), times)))  # the time to the nearest loud speech
+    times, under = step * np.arange(len(under)), np.minimum(np.maximum(under, 0), 40)
+    speech = np.where(is_speech, under, 40)
+    power, is_loud = 10 ** (speech / -10), speech <= _LOUD
+    columns = [under / 10, *(_envelope(speech, decay * step) / 10 for decay in _DECAYS)]
+    columns += [-np.log10(_averaged(power, is_speech, width / step) + 1e-4) for width in _WIDTHS]
+    columns.append(np.log1p(5 * _envelope(5.0 * ~is_loud, step)))  # the time to the nearest loud speech
     # A talker goes on both before and after. A soft word of the speaker's has nothing on the other side.
     start, end = times[is_loud][[0, -1]]
-    sides = [is_speech & side for side in (times < start - _APART, times > end + _APART)]
-    by_side = [(np.log1p(5 * min(step * side.sum(), 3)), speech[side].min(initial=40) / 10) for side in sides]
-    is_before = (times < (start + end) / 2)[:, None]
-    columns += [(times < start) | (times > end), np.where(is_before, *by_side), np.where(~is_before, *by_side)]
-    return np.column_stack(columns).astype(np.float32)
+    sides = [speech[is_speech & side] for side in (times < start - _APART, times > end + _APART)]
+    by_side = [(log1p(5 * min(step * len(side), 3)), side.min(initial=40) / 10) for side in sides]
+    by_half = np.array([by_side[0] + by_side[1], by_side[1] + by_side[0]])[(times >= (start + end) / 2).view(np.uint8)]
+    return np.array([*columns, (times < start) | (times > end), *by_half.T], np.float32).T
 
 
 def voice_cues(heads: np.ndarray, under: np.ndarray, is_speech: np.ndarray, step: float) -> np.ndarray:
@@ -44,14 +47,15 @@ def voice_cues(heads: np.ndarray, under: np.ndarray, is_speech: np.ndarray, step
     return np.column_stack(columns).astype(np.float32)
 
 
-def _envelope(depths: np.ndarray, fall: np.ndarray) -> np.ndarray:
-    """The least of all frames' depths, each with the fall from there to here."""
-    before, after = np.minimum.accumulate(depths - fall), np.minimum.accumulate((depths + fall)[::-1])[::-1]
-    return np.minimum(before + fall, after - fall)
+def _envelope(depths: np.ndarray, fall: float) -> np.ndarray:
+    level_kernels.envelope(np.ascontiguousarray(depths, float), fall, least := np.empty(len(depths)))
+    return least
 
 
 def _averaged(values: np.ndarray, is_speech: np.ndarray, frames: float) -> np.ndarray:
-    return _summed(values * is_speech, frames) / (_summed(is_speech, frames) + 1e-3)
+    counts = is_speech.reshape(len(values)).astype(np.uint8)
+    level_kernels.average(np.ascontiguousarray(values, float), counts, int(frames / 2), means := np.empty(len(values)))
+    return means
 
 
 def _summed(values: np.ndarray, frames: float) -> np.ndarray:

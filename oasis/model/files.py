@@ -9,11 +9,13 @@ import re
 from collections import ChainMap
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from oasis._support.attachments import Attachment
 from oasis._support.files import bundled
 from oasis._support.outputs import check_folder, readable_folder, write_folder
 from oasis.errors import ModelError, UsageError
@@ -57,8 +59,10 @@ def read_fields(folder: Path) -> dict[str, Any]:
     if missing := [name for name in ("arrays_sha256", *_REQUIRED) if name not in description]:
         raise UsageError(f"damaged: it has no {missing[0]!r}")
     description = migrated(description)
-    packed = _checked(folder / _ARRAYS, description["arrays_sha256"])
-    large = {at: _checked(folder / _file_of(at), sum_) for at, sum_ in description.get("bytes_sha256", {}).items()}
+    packed = Attachment(description["arrays_sha256"], folder / _ARRAYS).read()
+    large = {at: Attachment(sum_, folder / _file_of(at)) for at, sum_ in description.get("bytes_sha256", {}).items()}
+    if not is_bundled(folder):  # it may be saved over or deleted while the model is in use
+        large = {at: replace(each, source=each.read()) for at, each in large.items()}
     with np.load(io.BytesIO(packed), allow_pickle=False) as arrays:
         both = ChainMap(large, arrays)
         parts = {name: restored(description[name], both, name) for name in STORED if name in description}
@@ -66,14 +70,12 @@ def read_fields(folder: Path) -> dict[str, Any]:
     return {**parts, "lexicon": Lexicon.load(folder), "card": card}
 
 
-def _checked(path: Path, checksum: str) -> bytes:
-    if hashlib.sha256(content := path.read_bytes()).hexdigest() != checksum:
-        raise ModelError(f"{path}: damaged, or from another model")
-    return content
+def is_bundled(folder: Path) -> bool:
+    return folder.parent == bundled("models")
 
 
 def _file_of(place: str) -> str:
-    """A part's bytes have a file of their own, which stays the same when the model is tuned."""
+    """An attachment's, which stays the same when the model is tuned."""
     return re.sub(r"\W", "-", place) + ".bin"
 
 
@@ -81,19 +83,19 @@ def write_fields(folder: Path, parts: Mapping[str, Any], lexicon: Lexicon, card:
     """Stopped at any point, it leaves the old model or the new."""
     import tempfile
 
-    arrays: dict[str, np.ndarray | bytes] = {}
+    arrays: dict[str, np.ndarray | Attachment] = {}
     described = {name: stored(part, arrays, name) for name, part in parts.items()}
-    large = {place: content for place, content in arrays.items() if isinstance(content, bytes)}
+    large = {place: content for place, content in arrays.items() if isinstance(content, Attachment)}
     packed = io.BytesIO()
     np.savez(packed, **{place: array for place, array in arrays.items() if place not in large})  # type: ignore[arg-type]
     checksum = hashlib.sha256(packed.getvalue()).hexdigest()
-    checksums = {place: hashlib.sha256(content).hexdigest() for place, content in large.items()}
+    checksums = {place: content.checksum for place, content in large.items()}
     description = {"format": FORMAT_VERSION, "arrays_sha256": checksum, "bytes_sha256": checksums, **described}
     files = {
         _DESCRIPTION: (json.dumps(description, indent=1, ensure_ascii=False) + "\n").encode(),
         _ARRAYS: packed.getvalue(),
         _CARD: card.encode(),
-        **{_file_of(place): content for place, content in large.items()},
+        **{_file_of(place): content.read() for place, content in large.items()},
     }
     with tempfile.TemporaryDirectory() as scratch:
         lexicon.save(scratch)

@@ -11,13 +11,12 @@ from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 
-from oasis._support.files import bundled
 from oasis.errors import UsageError
 from oasis.features.streaming import RATE, FrontEnd
 from oasis.language.phone_loop import PhoneLoop, PhoneNgram
 from oasis.language.pronunciation import Lexicon
 from oasis.model.calibration import Calibration
-from oasis.model.files import STORED, find_folder, read_fields, reporting_damage, write_fields
+from oasis.model.files import STORED, find_folder, is_bundled, read_fields, reporting_damage, write_fields
 from oasis.search import Decoder, LanguageModel, Product, Search, Table
 from oasis.search.topology import Topology
 from oasis.sources import Fusion
@@ -152,7 +151,7 @@ class Model:
         folder = find_folder(name)
         with reporting_damage(folder):
             model = cls(**read_fields(folder))
-            if folder.parent == bundled("models"):  # the tests have tried these
+            if is_bundled(folder):  # the tests have tried these
                 return model
             # The parts' shapes fit each other only if some sound gets through them all.
             chirp = np.sin(np.arange(RATE // 4, dtype=np.float32) ** 1.1)

@@ -9,26 +9,18 @@ import numpy as np
 
 from oasis.features.loudness import LEAST_SPEECH, runs
 from oasis.model import Model
-from oasis.search import Solution, Table
-from oasis.search.topology import in_units
+from oasis.search import Table
 from oasis.sources.classifiers.networks import Perceptron, log_sigmoid
 
 # The surprise, in nats, from which a frame cannot be background. Levels alone are never as sure of the speaker.
 BY_LEVEL, BY_VOICE = 3.0, 4.5
 
 
-def units_by_frame(path: Solution, model: Model, n_frames: int) -> np.ndarray:
-    units = np.zeros(n_frames, int)
-    for each in in_units(path, model.topology).segments:
-        units[each.start : each.end] = each.unit
-    return units
-
-
-def speech_frames(free: Solution, model: Model, is_tone: np.ndarray) -> np.ndarray:
+def speech_frames(free_units: np.ndarray, is_tone: np.ndarray, step: float) -> np.ndarray:
     """For each frame, whether the free phone loop has a phone there, in a run that is longer than a click."""
-    is_speech = (units_by_frame(free, model, len(is_tone)) > 0) & ~is_tone
+    is_speech = (free_units > 0) & ~is_tone
     for first, stop in runs(is_speech):
-        is_speech[first:stop] = (stop - first) * model.front_end.step >= LEAST_SPEECH
+        is_speech[first:stop] = (stop - first) * step >= LEAST_SPEECH
     return is_speech
 
 
@@ -43,7 +35,7 @@ def with_background(table: Table, free_scores: np.ndarray, background: np.ndarra
     Where background is certain, there is nothing but a pause.
     """
     starts, ends = table.spans.T
-    shares = (np.log(background.clip(1e-9, 1)) / limit) ** 2
+    shares = (np.log(np.maximum(background, 1e-9)) / limit) ** 2
     rows = np.flatnonzero((ends - starts == 1) & (shares[starts] < 1))
     if not len(rows):
         return table

@@ -14,11 +14,11 @@ from oasis.recognizer.background import (
     BY_VOICE,
     background_of,
     speech_frames,
-    units_by_frame,
     with_background,
 )
 from oasis.recognizer.task import Task
 from oasis.search import Solution, Table
+from oasis.search.topology import in_units
 from oasis.sources.classifiers.shared import shared_background
 
 if TYPE_CHECKING:
@@ -38,7 +38,7 @@ class Observation:
 
     fused: Table  # as the sources scored it
     table: Table  # the same with the background, which is what is searched
-    free: Solution  # the free phone loop's best path through `fused`, in the units or states that were scored
+    free_units: np.ndarray  # of the free phone loop's best path through `fused`
     free_scores: np.ndarray  # each of its segments' scores, shared among the frames
     levels: np.ndarray  # dB
     is_speech: np.ndarray  # by any voice, as the first pass heard it
@@ -53,8 +53,9 @@ class Observation:
         is_tone = (
             tone_frames(samples, step, n_frames) if has_background and model.toneless else np.zeros(n_frames, bool)
         )
-        levels, is_speech = frame_levels(samples, step, n_frames), speech_frames(free, model, is_tone)
-        heard = cls(table, table, free, _by_frame(task, free, n_frames), levels, is_speech, np.zeros(n_frames))
+        units, scores = _by_frame(task, free, n_frames)
+        levels, is_speech = frame_levels(samples, step, n_frames), speech_frames(units, is_tone, step)
+        heard = cls(table, table, units, scores, levels, is_speech, np.zeros(n_frames))
         if not has_background:
             return heard
         voices = background_of(shared_background(), heard.level_cues(task)) if heard.is_speech.any() else 0.0
@@ -90,8 +91,8 @@ class Observation:
         """The same background, under other scores."""
         if task.best_only and self.table is self.fused:  # nothing would read the free path
             return replace(self, fused=table, table=table)
-        free = free_path(task.free_loop.decode(table, task.free_search))
-        return replace(self, fused=table, free=free, free_scores=_by_frame(task, free, table.end))._masked(task)
+        units, scores = _by_frame(task, free_path(task.free_loop.decode(table, task.free_search)), table.end)
+        return replace(self, fused=table, free_units=units, free_scores=scores)._masked(task)
 
     @property
     def is_whole(self) -> bool:
@@ -127,7 +128,7 @@ class Observation:
         return max(int(speech[0]) - margin, 0), min(int(speech[-1]) + 1 + margin, len(self.levels))
 
     def _masked(self, task: Task) -> "Observation":
-        is_phone = units_by_frame(self.free, task.model, len(self.levels)) > 0  # a pause needs no help
+        is_phone = self.free_units > 0  # a pause needs no help
         table = with_background(self.fused, self.free_scores, self.background * is_phone, self.limit, task.model)
         return replace(self, table=table)
 
@@ -147,8 +148,11 @@ def _end_of(path: Solution) -> int:
     return path.segments[-1].end if path.segments else 0
 
 
-def _by_frame(task: Task, free: Solution, n_frames: int) -> np.ndarray:
-    scores = np.zeros(n_frames)
+def _by_frame(task: Task, free: Solution, n_frames: int) -> tuple[np.ndarray, np.ndarray]:
+    """The units and the scores."""
+    units, scores, penalty = np.zeros(n_frames, int), np.zeros(n_frames), task.penalty
     for each in free.segments:
-        scores[each.start : each.end] = (each.g1 - task.penalty * each.penalised) / (each.end - each.start)
-    return scores
+        scores[each.start : each.end] = (each.g1 - penalty * each.penalised) / (each.end - each.start)
+    for each in in_units(free, task.model.topology).segments:
+        units[each.start : each.end] = each.unit
+    return units, scores

@@ -10,12 +10,11 @@ from oasis.recognizer.confidence.candidates import Candidate
 from oasis.recognizer.confidence.competitors import ConfusionNetwork
 from oasis.recognizer.confidence.evidence import evidence_for
 from oasis.recognizer.confidence.posteriors import Posteriors
-from oasis.recognizer.confidence.transcript import with_transcripts
 from oasis.recognizer.free_text import FreeText, with_least_free_text
 from oasis.recognizer.observation import Observation, cut
 from oasis.recognizer.rescoring import Rescoring
 from oasis.recognizer.task import Task
-from oasis.search import Search, Solution
+from oasis.search import Search, Segment, Solution
 from oasis.search.aggregation import weights_of
 from oasis.search.decoder import Decoding
 from oasis.sources.classifiers.confidence import ConfidenceModel, Evidence, lead_factor
@@ -41,6 +40,7 @@ class Pass:
     confidence_model: ConfidenceModel
     rescoring: Rescoring | None = None
     free_text: FreeText | None = None
+    networks: dict[tuple[Segment, ...], ConfusionNetwork] = field(default_factory=dict)  # its rescoring shares them
     _outcome: Outcome | None = field(default=None, init=False)
 
     @classmethod
@@ -101,9 +101,13 @@ class Pass:
         if self._outcome is None and self.best:
             task, rescoring = self.task, self.rescoring
             candidates = [Candidate.of(task, solution) for solution in self.solutions if solution.labels]
-            network = ConfusionNetwork(task, candidates[0].solution, self.observation.table)
+            if (best := candidates[0].solution).segments not in self.networks:
+                self.networks[best.segments] = ConfusionNetwork(task, best, self.observation.table)
+            network = self.networks[best.segments]
             evidence = evidence_for(task, candidates, self.observation, network)
             if rescoring and (judged := rescoring.transcripts()):
+                from oasis.recognizer.confidence.transcript import with_transcripts  # a clear clip starts without it
+
                 evidence = with_transcripts(evidence, task.model, candidates[0], *judged, network)
             self._outcome = Outcome(candidates, evidence, network.scale)
         return self._outcome

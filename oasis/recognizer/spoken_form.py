@@ -3,8 +3,6 @@
 from collections.abc import Sequence
 from functools import lru_cache
 
-from rapidfuzz.distance import Levenshtein
-
 from oasis.language.pronunciation.english import ways_to_say
 from oasis.language.pronunciation.number_words import in_words, read_out
 from oasis.language.pronunciation.text import english_phones
@@ -35,6 +33,8 @@ def spoken_word(task: Task, solution: Solution, word: WordSpan) -> str | None:
         return _nearest(forms, phones)
     tokens, language = forms[0].split(), lexicon.language or ""
     if len(ways := read_out(forms[0], language)) > 1:  # "1" may be "uno", "un" or "una"
+        from rapidfuzz.distance import Levenshtein
+
         said = task.grammar.pronounce(" ".join(ways).split())
         sounds = {way: [unit for token in way.split() for units in said[token][:1] for unit in units] for way in ways}
         return min(ways, key=lambda way: Levenshtein.distance(sounds[way], word.units_in(solution)))
@@ -55,4 +55,6 @@ def _nearest(forms: Sequence[str], phones: Sequence[str]) -> str | None:
 
 
 def _distance(words: str, phones: Sequence[str]) -> float:
+    from rapidfuzz.distance import Levenshtein  # a clear clip starts without it
+
     return min((Levenshtein.normalized_distance(variant, phones) for variant in english_phones(words)), default=1.0)

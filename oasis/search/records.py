@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -81,9 +82,10 @@ class Solution:
     score: float
     segments: tuple[Segment, ...]
 
-    @property
+    @cached_property
     def labels(self) -> tuple[str, ...]:
-        return tuple(segment.label for segment in self.segments if sentence_label(segment.label) is not None)  # type: ignore[misc]
+        labels = [segment.label for segment in self.segments if segment.label is not None]
+        return tuple([label for label in labels if not isinstance(label, Filler)])
 
 
 @dataclass(eq=False, slots=True)

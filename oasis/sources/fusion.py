@@ -41,20 +41,21 @@ class Fusion:
         return {name: exponent for name, exponent in self.exponents.items() if exponent}
 
     def score(self, frames: np.ndarray, spans: np.ndarray) -> np.ndarray:
-        return self._fuse({name: scores_of(source, frames, spans) for name, source in self.used.items()})
+        by_source = {name: scores_of(source, frames, spans) for name, source in self.used.items()}
+        return self._fuse(by_source, np.broadcast_shapes(*(scores.shape for scores in by_source.values())))
 
     def table(self, scores: SourceScores) -> Table:
         """g1 for the search. The sources are not asked again, so tuning can try many exponents on the same scores."""
-        g1 = np.broadcast_to(self._fuse(scores.by_source), (len(scores.spans), scores.n_units))
+        g1 = self._fuse(scores.by_source, (len(scores.spans), scores.n_units))
         if self.exponents.get(ANTI_PHONE):
             anti_phone = scores.by_source[ANTI_PHONE][:, 0]
         else:
             anti_phone = np.zeros(len(scores.spans), np.float32)
         return Table(scores.end, scores.longest, scores.spans, g1, anti_phone)
 
-    def _fuse(self, by_source: Mapping[str, np.ndarray]) -> np.ndarray:
+    def _fuse(self, by_source: Mapping[str, np.ndarray], shape: tuple[int, ...]) -> np.ndarray:
         """Eq 3 in logarithms: a weighted sum."""
-        fused = np.zeros(np.broadcast_shapes(*(scores.shape for scores in by_source.values())), np.float32)
+        fused = np.zeros(shape, np.float32)
         for name, scores in by_source.items():
             if exponent := self.exponents[name]:
                 fused += scores if exponent == 1 else np.float32(exponent) * scores

@@ -25,26 +25,24 @@ class HmmSegments:
         return context_of(self.emissions)
 
     def score(self, frames: np.ndarray, spans: np.ndarray) -> np.ndarray:
-        (n_units, n_states), first, durations = self.self_loops.shape, spans.min(), spans[:, 1] - spans[:, 0]
+        (n_units, n_states), first = self.self_loops.shape, spans.min()
         singles = np.arange(first, spans.max())[:, None] + (0, 1)
         densities = scores_of(self.emissions, frames, singles)[:, : self.self_loops.size]
-        emissions, best = scaled_emissions(densities.reshape(len(singles), n_units, n_states))
-        starts, which = np.unique(spans[:, 0] - first, return_inverse=True)
-        scores = np.empty((len(starts), durations.max(), n_units), np.float32)
-        self._fill(
-            emissions, best, starts.astype(np.int64), np.exp(self.self_loops, dtype=np.float64, order="C"), scores
-        )
-        return scores[which, durations - 1]
+        by_state = np.ascontiguousarray(densities.reshape(len(singles), n_units, n_states).transpose(0, 2, 1))
+        spans, scores = np.ascontiguousarray(spans - first, np.int64), np.empty((len(spans), n_units), np.float32)
+        self._fill(*scaled_emissions(by_state), spans, np.lexsort(spans.T[::-1]).astype(np.int64), scores)
+        return scores
 
     def _fill(
-        self, emissions: np.ndarray, best: np.ndarray, starts: np.ndarray, staying: np.ndarray, scores: np.ndarray
+        self, emissions: np.ndarray, best: np.ndarray, spans: np.ndarray, order: np.ndarray, scores: np.ndarray
     ) -> None:
-        """scores: (n_starts, longest, n_units), indexed by a span's start and its duration less one."""
-        work = np.empty(staying.shape[1])
-        kernels.forward_scores(emissions, best, starts, staying, work, scores, LEAST_FORWARD, MISSED_STATE)
+        """emissions: (n_frames, n_states, n_units). order: of the spans, by their starts and then their ends."""
+        staying = np.exp(self.self_loops.T, dtype=np.float64, order="C")
+        work = np.zeros(staying.shape), np.empty((3, staying.shape[1]))
+        kernels.forward_scores(emissions, best, spans, order, staying, *work, scores, LEAST_FORWARD, MISSED_STATE)
 
 
 def scaled_emissions(densities: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Log densities (..., n_states) as ratios to the best state's, and the log density of that state."""
-    best = np.ascontiguousarray(densities.max(axis=-1), np.float64)
-    return np.exp(np.maximum(densities - best[..., None], _LEAST_LOG_EMISSION), order="C"), best
+    """Log densities (n_frames, n_states, ...) as ratios to the best state's, and the log density of that state."""
+    best = np.ascontiguousarray(densities.max(axis=1), np.float64)
+    return np.exp(np.maximum(densities - best[:, None], _LEAST_LOG_EMISSION), order="C"), best

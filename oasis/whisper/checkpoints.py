@@ -1,15 +1,15 @@
 """The two kinds of Whisper's weights, each with the window that it was trained on."""
 
-import hashlib
 import io
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from oasis._support.attachments import Attachment
 from oasis.errors import ModelError
 from oasis.features.streaming import RATE
 from oasis.whisper import files
@@ -67,7 +67,7 @@ class FineTuned:
     """It hears windows as short as the speech, gives frames for our heads, and writes words as they are spoken."""
 
     config: Mapping[str, int]  # the fields of `Sizes`
-    packed: bytes = field(repr=False)  # a NumPy archive: matrices in 8 bits with a step for each row, and the tokenizer
+    packed: Attachment  # a NumPy archive: matrices in 8 bits with a step for each row, and the tokenizer
 
     @classmethod
     def of(cls, sizes: files.Sizes, weights: Mapping[str, np.ndarray], tokenizer: bytes) -> "FineTuned":
@@ -78,14 +78,14 @@ class FineTuned:
             else:
                 arrays[name] = array.astype(np.float16)
         np.savez(packed := io.BytesIO(), **arrays)
-        return cls(sizes._asdict(), packed.getvalue())
+        return cls(sizes._asdict(), Attachment.of(packed.getvalue()))
 
     @property
     def sizes(self) -> files.Sizes:
         return files.Sizes(**self.config)
 
     def tokenizer_file(self) -> bytes:
-        with np.load(io.BytesIO(self.packed)) as arrays:
+        with self.packed.open() as file, np.load(file) as arrays:  # each member has a checksum of its own
             return arrays[_TOKENIZER].tobytes()
 
     def tokenizer(self) -> Any:
@@ -95,12 +95,12 @@ class FineTuned:
             raise self.damaged(error) from error
 
     def stamp(self) -> bytes:
-        return hashlib.sha256(self.packed).digest()
+        return bytes.fromhex(self.packed.checksum)
 
     @contextmanager
     def weights(self) -> Iterator[Weights]:
-        with np.load(io.BytesIO(self.packed)) as arrays:
-            yield lambda name: arrays[name].astype(np.float32) * arrays.get(f"{name}.steps", np.float32(1))
+        with np.load(io.BytesIO(self.packed.read())) as arrays:
+            yield lambda name: np.multiply(arrays[name], arrays.get(f"{name}.steps", 1), dtype=np.float32)
 
     def damaged(self, cause: object) -> ModelError:
         return files.damaged("the model's second pass", cause)
@@ -121,8 +121,8 @@ Checkpoint = Published | FineTuned
 
 def in_eight_bits(matrix: np.ndarray, largest: int = 127) -> tuple[np.ndarray, np.ndarray]:
     """Whole numbers, and the step of each row, shape (n_rows, 1)."""
-    steps = np.abs(matrix).max(axis=1, keepdims=True) / np.float32(largest) + np.float32(1e-12)
-    return np.rint(matrix / steps).astype(np.int8), steps
+    steps = (work := np.abs(matrix)).max(axis=1, keepdims=True) / np.float32(largest) + np.float32(1e-12)
+    return np.rint(np.divide(matrix, steps, out=work), out=work).astype(np.int8), steps
 
 
 def _at_peak(samples: np.ndarray) -> np.ndarray:

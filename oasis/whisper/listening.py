@@ -17,6 +17,7 @@ from oasis.whisper.tokens import Tokens, spelled
 
 _latest = threading.local()  # each thread's last `Listening`: the confidence and calibration come back to it
 _AT_ONCE = 64  # tokens; each has a row as long as the vocabulary
+_DRAFTED = 8  # tokens
 _BEAM, _MOST_HYPOTHESES = 4.0, 4  # of the search for free text
 _TOKENS_A_SECOND = 20  # in the scripts that need the most
 _STOPS, _PAUSES = (".", "?", "!", "..."), (",", "-")
@@ -48,6 +49,7 @@ class Listening:
         self._nodes: dict[Tokens, _Node] = {}
         self._scores: dict[str, ScoredText] = {}
         self._own: ScoredText | None = None
+        self._guide: tuple[float, Tokens] = (-np.inf, ())  # the best text that was scored, after its score
         self.no_speech = 0.0  # its log probability, once a text has been scored
 
     @property
@@ -59,6 +61,7 @@ class Listening:
         new = {text: spelled(self._tokenizer, text) for text in set(texts) - self._scores.keys()}
         self._reach((*tokens, *self._stops[:1]) for tokens, _ in new.values())
         self._scores |= {text: self._score(*pair) for text, pair in new.items()}
+        self._guide = max([self._guide, *((self._scores[text].total, tokens) for text, (tokens, _) in new.items())])
         return [self._scores[text] for text in texts]
 
     def has_scored(self, text: str) -> bool:
@@ -84,7 +87,7 @@ class Listening:
         """Beam search. The texts that end, best first, or else the best that has reached the most tokens."""
         growing, ended = {beginning: 0.0}, dict[Tokens, float]()
         for _ in range(len(beginning), most_tokens):
-            self._reach(growing)
+            self._reach(tokens + self._draft(tokens) for tokens in growing if tokens not in self._nodes)
             longer: dict[Tokens, float] = {}
             for tokens, score in growing.items():
                 row = self._nodes[tokens].log_probabilities
@@ -96,6 +99,13 @@ class Listening:
             if not growing:
                 break
         return sorted(ended, key=lambda tokens: -ended[tokens])[:count] or [*growing][:1]
+
+    def _draft(self, tokens: Tokens) -> Tokens:
+        """Speculative decoding: a call costs as much as ten tokens, and a text soon rejoins the guide."""
+        guide, last = self._guide[1], len(tokens) - 1
+        if same := [at for at, token in enumerate(guide) if (token,) == tokens[-1:]]:
+            return guide[min(same, key=lambda at: abs(at - last)) + 1 :][:_DRAFTED]
+        return guide[last + 1 :][:1]
 
     def _without_echoes(self, tokens: Tokens) -> list[Tokens]:
         """The whole, and the first beginning that the rest only repeats: in a short window Whisper often does that."""
@@ -112,8 +122,7 @@ class Listening:
         self._reach([(*tokens, *self._stops[:1])])
         return self._score(tokens, tokens)
 
-    def _begin(self) -> None:
-        """Gives the decoder its prompt."""
+    def _prompt(self) -> list[int]:
         special, language = self._network.special, self._language
         prompt = [special("startoftranscript"), special("notimestamps")]
         if self._network.is_multilingual:
@@ -124,22 +133,24 @@ class Listening:
                 else first + self._decoding.extend(prompt[:1], [-1])[0, first:stop].argmax()
             )
             prompt[1:1] = chosen, special("transcribe")
-        root = len(self._decoding)
-        rows = self._decoding.extend(prompt, [-1, *range(root, root + len(prompt) - 1)])
-        self._nodes[()] = _Node(root + len(prompt) - 1, rows[-1, : self._end + 1])
-        self.no_speech = float(rows[0, special("notimestamps") - 1] if self._punctuates else rows[-1, self._end])
+        return prompt
 
     def _reach(self, prefixes: Iterable[Tokens]) -> None:
-        """Runs the decoder on each prefix of these that it has not had."""
-        if not self._nodes:
-            self._begin()
-        wanted = {prefix[:length] for prefix in prefixes for length in range(1, len(prefix) + 1)}
-        new = sorted(wanted - self._nodes.keys())
+        """Runs the decoder on each prefix of these that it has not had. The empty one is the prompt."""
+        new = sorted({each[:length] for each in prefixes for length in range(len(each) + 1)} - self._nodes.keys())
         for start in range(0, len(new), _AT_ONCE):
-            some = {prefix: len(self._decoding) + at for at, prefix in enumerate(new[start : start + _AT_ONCE])}
-            parents = [some[p[:-1]] if p[:-1] in some else self._nodes[p[:-1]].number for p in some]
-            rows = self._decoding.extend([prefix[-1] for prefix in some], parents)
-            self._nodes |= {p: _Node(some[p], row[: self._end + 1]) for p, row in zip(some, rows, strict=True)}
+            prompt = [] if self._nodes else self._prompt()
+            first, skipped = len(self._decoding), len(prompt[1:])
+            some = {prefix: first + skipped + at for at, prefix in enumerate(new[start : start + _AT_ONCE])}
+            parents = [-1, *range(first, first + skipped)] if prompt else []
+            parents += [some[p[:-1]] if p[:-1] in some else self._nodes[p[:-1]].number for p in some if p]
+            tokens = [*prompt, *(prefix[-1] for prefix in some if prefix)]
+            of_no_speech = [0] if prompt and self._punctuates else []
+            rows = self._decoding.extend(tokens, parents, [*range(skipped, len(tokens)), *of_no_speech])
+            self._nodes |= {p: _Node(some[p], row[: self._end + 1]) for p, row in zip(some, rows, strict=False)}
+            if prompt:
+                token = self._network.special("notimestamps") - 1
+                self.no_speech = float(rows[-1, token] if of_no_speech else rows[0, self._end])
 
     def _score(self, tokens: Tokens, twins: Tokens) -> ScoredText:
         """Whisper is unsure of commas and capitals, which say nothing of the words. So a token is scored together with

@@ -2,15 +2,18 @@
 
 import hashlib
 import os
+import tempfile
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from oasis._support.files import cache_folder, replacing
-from oasis.errors import UsageError
+from oasis.errors import OasisError, UsageError
+from oasis.features.processor import kernels
 from oasis.whisper.checkpoints import STEP, Checkpoint, FineTuned, Published
 from oasis.whisper.log_mel import log_mel
 from oasis.whisper.tokens import tokens_of
@@ -63,8 +66,11 @@ class Decoding:
     def __len__(self) -> int:
         return len(self._paths)
 
-    def extend(self, tokens: Sequence[int], parents: Sequence[int]) -> np.ndarray:
-        """Add each token under an earlier node, or -1. Returns the log probabilities of what follows each."""
+    def extend(self, tokens: Sequence[int], parents: Sequence[int], wanted: Sequence[int] | None = None) -> np.ndarray:
+        """Add each token under an earlier node, or -1. Returns the log probabilities of what follows each.
+
+        wanted: the indexes of the tokens to return them for, if not all. They are most of the cost.
+        """
         first = len(self._paths)
         mask = np.full((len(tokens), first + len(tokens)), -np.inf, np.float32)
         for row, parent in enumerate(parents):
@@ -72,9 +78,11 @@ class Decoding:
             mask[row, self._paths[-1]] = 0
         positions = np.array([len(path) - 1 for path in self._paths[first:]], np.int64)
         inputs: dict[str, np.ndarray] = {"tokens": np.array(tokens, np.int64), "positions": positions, "mask": mask}
+        inputs["wanted"] = np.array(range(len(tokens)) if wanted is None else wanted, np.int64)
         outputs = _run(self._decoder, inputs | self._heard | self._past)
         self._past = {name: outputs[name.replace("past", "all")] for name in self._past}
-        return outputs["log_probabilities"]
+        kernels.log_softmax(rows := outputs["products"], outputs["scales"].ravel(), outputs["bias"])
+        return rows
 
 
 class HiddenLayer:
@@ -104,6 +112,16 @@ def _sessions(checkpoint: Checkpoint, parts: Sequence[str], quantised: bool) -> 
 
 
 def _session(checkpoint: Checkpoint, part: str, cached: Path, quantised: bool) -> Any:
+    if quantised:
+        with suppress(Exception):  # it is missing or damaged, so it is built again
+            return _opened(cached)
+        with suppress(UsageError):  # the cache cannot be written
+            return _built(checkpoint, part, quantised, cached)
+    with tempfile.TemporaryDirectory(prefix="oasis-", ignore_cleanup_errors=True) as folder:
+        return _built(checkpoint, part, quantised, Path(folder, cached.name))
+
+
+def _opened(path: Path) -> Any:
     import onnxruntime
 
     options = onnxruntime.SessionOptions()
@@ -111,24 +129,23 @@ def _session(checkpoint: Checkpoint, part: str, cached: Path, quantised: bool) -
     threads = os.environ.get("OMP_NUM_THREADS", "")
     options.intra_op_num_threads = int(threads) if threads.isdecimal() else 0  # as NumPy does; 0 is every core
     options.add_session_config_entry("session.intra_op.allow_spinning", "0")
-    if quantised:
-        with suppress(Exception):  # it is missing or damaged, so it is built again
-            return onnxruntime.InferenceSession(str(cached), options, ["CPUExecutionProvider"])
+    options.enable_mem_pattern = False  # it keeps a plan for every shape that it meets, so a server would grow
+    return onnxruntime.InferenceSession(str(path), options, ["CPUExecutionProvider"])
+
+
+def _built(checkpoint: Checkpoint, part: str, quantised: bool, path: Path) -> Any:
+    from oasis.whisper.graphs import Graph, decoder_graph, encoder_graph, hidden_graph
+
+    encoder = partial(encoder_graph, with_frames=isinstance(checkpoint, FineTuned))
+    build: Any = {"encoder": encoder, "decoder": decoder_graph, "hidden": hidden_graph}[part]
+    data = path.with_suffix(".weights")
     try:
-        graph = _built(checkpoint, part, quantised)
-        session = onnxruntime.InferenceSession(graph, options, ["CPUExecutionProvider"])
+        with checkpoint.weights() as weights, replacing(data) as scratch, scratch.open("wb") as file:
+            build(graph := Graph(weights, checkpoint.sizes.d_model, quantised, file, data.name), checkpoint.sizes)
+        with replacing(path) as scratch:
+            scratch.write_bytes(graph.serialised())
+        return _opened(path)
+    except OasisError:
+        raise
     except Exception as error:  # three libraries each have errors of their own
         raise checkpoint.damaged(error) from error
-    if quantised:
-        with suppress(UsageError), replacing(cached) as scratch:
-            scratch.write_bytes(graph)
-    return session
-
-
-def _built(checkpoint: Checkpoint, part: str, quantised: bool) -> bytes:
-    from oasis.whisper.graphs import decoder_graph, encoder_graph, hidden_graph
-
-    with checkpoint.weights() as weights:
-        if part == "encoder":
-            return encoder_graph(weights, checkpoint.sizes, quantised, with_frames=isinstance(checkpoint, FineTuned))
-        return {"decoder": decoder_graph, "hidden": hidden_graph}[part](weights, checkpoint.sizes, quantised)

@@ -7,12 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from oasis._support.attachments import Attachment
 from oasis.errors import UsageError
 from oasis.model.catalogue.names import build, find
 
 
-def stored(value: Any, arrays: dict[str, np.ndarray | bytes], place: str) -> Any:
-    """The JSON for a value. Its arrays and bytes are added to `arrays`, under their places."""
+def stored(value: Any, arrays: dict[str, np.ndarray | Attachment], place: str) -> Any:
+    """The JSON for a value. Its arrays and attachments are added to `arrays`, under their places."""
     if value is None or isinstance(value, bool | int | str):
         return value
     if isinstance(value, float):
@@ -22,7 +23,7 @@ def stored(value: Any, arrays: dict[str, np.ndarray | bytes], place: str) -> Any
     if isinstance(value, np.ndarray) and value.dtype.kind in "biufU":
         arrays[place] = _smallest(value)
         return {"array": place, "type": value.dtype.str}
-    if isinstance(value, bytes):
+    if isinstance(value, Attachment):
         arrays[place] = value
         return {"bytes": place}
     if isinstance(value, list | tuple):

@@ -23,10 +23,11 @@ class FuzzyHmm(HmmSegments):
         check_ranges(self, interaction=(-1, 100))
 
     def _fill(
-        self, emissions: np.ndarray, best: np.ndarray, starts: np.ndarray, staying: np.ndarray, scores: np.ndarray
+        self, emissions: np.ndarray, best: np.ndarray, spans: np.ndarray, order: np.ndarray, scores: np.ndarray
     ) -> None:
+        by_unit, staying = emissions.transpose(2, 0, 1).copy(), np.exp(self.self_loops, dtype=np.float64, order="C")
         work, floors = np.empty(staying.shape[1]), (LEAST_FORWARD, MISSED_STATE)
-        kernels.fuzzy_scores(emissions, best, starts, staying, self.interaction, work, scores, *floors)
+        kernels.fuzzy_scores(by_unit, best, spans, order, staying, self.interaction, work, scores, *floors)
 
 
 def state_occupancies(

@@ -9,11 +9,11 @@ from cython.cimports.oasis._support.arrays import (
     Doubles3,
     Floats2,
     Longs,
+    Longs2,
     OutDoubles,
     OutDoubles2,
     OutFloats,
     OutFloats2,
-    OutFloats3,
 )
 
 
@@ -64,28 +64,32 @@ def _advance(
 def fuzzy_scores(
     emissions: Doubles3,
     best: Doubles2,
-    starts: Longs,
+    spans: Longs2,
+    order: Longs,
     staying: Doubles2,
     interaction: cython.double,
     forward: OutDoubles,
-    scores: OutFloats3,
+    scores: OutFloats2,
     least_forward: cython.double,
     missed_state: cython.double,
 ) -> None:
-    scale: cython.double
-    n_frames, n_units, n_states = emissions.shape[0], emissions.shape[1], emissions.shape[2]
+    """emissions: (n_units, n_frames, n_states)."""
+    scale: cython.double = 0
+    start: cython.Py_ssize_t
+    age: cython.Py_ssize_t = 0
     with cython.nogil:
-        for row in range(len(starts)):
-            for unit in range(n_units):
-                scale = 0.0
-                for age in range(min(scores.shape[1], n_frames - starts[row])):
-                    t, last = starts[row] + age, min(age, n_states - 1)
-                    scale += best[t, unit] + log(
-                        _advance(forward, emissions[t, unit], staying[unit], interaction, age, least_forward)
-                    )
-                    missed = missed_state * (n_states - 1 - last) if unit else 0.0  # a pause may be of any length
-                    leaving = forward[last] * (1 - staying[unit, last])
-                    scores[row, age, unit] = scale + log(leaving) + missed if leaving > 0 else -INFINITY
+        for unit in range(len(emissions)):
+            start, of_unit = -1, staying[unit]
+            for at in range(len(order)):
+                if spans[order[at], 0] != start:
+                    start, age, scale = spans[order[at], 0], 0, 0
+                while start + age < spans[order[at], 1]:
+                    largest = _advance(forward, emissions[unit, start + age], of_unit, interaction, age, least_forward)
+                    scale, age = scale + best[start + age, unit] + log(largest), age + 1
+                last = min(age, len(forward)) - 1
+                missed = missed_state * (len(forward) - 1 - last) if unit else 0.0
+                leaving = forward[last] * (1 - of_unit[last])
+                scores[order[at], unit] = scale + log(leaving) + missed if leaving > 0 else -INFINITY
 
 
 def fuzzy_forward_backward(

@@ -1,9 +1,9 @@
 """The search's best sentences, with what each means and how it sounds."""
 
+from bisect import bisect_left
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
-
-import numpy as np
 
 from oasis.language.meaning import Meaning
 from oasis.language.rules import DICTATION, is_wildcard, unwritten
@@ -38,7 +38,8 @@ class Candidate(NamedTuple):
         gist = task.interpret(list(map(unwritten, solution.labels))) if task.has_wildcard else meaning
         text = [word for word in gist.text.split() if word.lower() not in swallowed]
         is_intent = bool(task.grammar and meaning.rule in task.grammar.intents)
-        is_outside = task.is_outside(solution) or DICTATION.text in solution.labels  # free text that nobody has written
+        is_unwritten = DICTATION.text in solution.labels
+        is_outside = is_unwritten or (task.grammar is not None and meaning.rule is None)
         return cls(solution, words, meaning, gist, text, sound, is_intent, is_outside)
 
     def means(self, other: "Candidate") -> bool:
@@ -50,10 +51,10 @@ class Candidate(NamedTuple):
             self.is_intent or self.text == other.text or (self.sound == other.sound and bool(ours.slots or ours.tags))
         )
 
-    def places_at(self, words: Sequence[WordSpan]) -> np.ndarray:
+    def places_at(self, words: Sequence[WordSpan]) -> list[int]:
         """For each of another's words, the index of its own word that is nearest to that one's middle."""
-        borders = [one.end + after.start for one, after in zip(self.words, self.words[1:], strict=False)]
-        return np.searchsorted(borders, [word.start + word.end for word in words])
+        borders = [one.end + after.start for one, after in pairwise(self.words)]
+        return [bisect_left(borders, word.start + word.end) for word in words]
 
     def labels_at(self, words: Sequence[WordSpan]) -> list[str]:
         return [self.words[at].label for at in self.places_at(words)]

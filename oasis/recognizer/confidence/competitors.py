@@ -4,10 +4,12 @@ A competitor is searched between the same phones as the word, and their boundari
 """
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
 
+from oasis.language.speech.prefix_tree import Units
 from oasis.model.vocabulary import Vocabulary
 from oasis.recognizer.task import Task
 from oasis.recognizer.word_spans import WordSpan
@@ -19,8 +21,6 @@ WIDEST_LEAD = 8.0  # a competitor further behind is as good as none, and one fur
 _REACH = 0.7  # seconds before and after a word in which its competitors may lie
 _CONTEXT = 2  # phones on each side
 _USUAL_SPREAD = 10.0
-
-Units = tuple[int, ...]
 
 
 @lru_cache(maxsize=10_000)
@@ -38,20 +38,23 @@ class ConfusionNetwork:
         """solution: in the model's units."""
         self._segments, self._reach = solution.segments, round(_REACH / task.model.front_end.step)
         longest = longest_of_units(task.free_search, table)
-        topology, n_units = task.model.topology, len(task.model.units)
-        if topology is not None:  # of triphones, each unit's first states are those that need no neighbours
-            unit_of = np.array([topology.unit_of(state) for state in range(topology.n_states)])
-            of_units = [np.flatnonzero(unit_of == unit) for unit in range(n_units)]
-            columns = np.concatenate([states[: min(map(len, of_units))] for states in of_units])
-            table = Table(table.end, table.longest, table.spans, table.g1[:, columns], table.anti_phone)
-            longest = longest[columns]
-        self._table = ByStart(table, Scoring(longest, table.g1.shape[1] // n_units, -task.penalty))
-        self.scale = _spread(table, solution) / _USUAL_SPREAD
+        self.scale, columns = scale_of(task, solution, table), _columns(task)
+        table = replace(table, g1=table.g1[:, columns])
+        states = table.g1.shape[1] // len(task.model.units)
+        self._table = ByStart(table, Scoring(longest[columns], states, -task.penalty))
+        self._known: dict[tuple[object, ...], list[float]] = {}
 
     def leads(
-        self, words: Sequence[WordSpan], competitors: Iterable[Vocabulary | None], barred: Vocabulary | None = None
+        self, words: Sequence[WordSpan], competitors: Sequence[Vocabulary | None], barred: Vocabulary | None = None
     ) -> list[float]:
         """By how much some words in a row beat the best of each vocabulary, in units of `scale`."""
+        if (key := (*words, *competitors, barred)) not in self._known:
+            self._known[key] = self._searched(words, competitors, barred)
+        return list(self._known[key])
+
+    def _searched(
+        self, words: Sequence[WordSpan], competitors: Sequence[Vocabulary | None], barred: Vocabulary | None
+    ) -> list[float]:
         if words[-1].end > self._table.end:
             return [WIDEST_LEAD for _ in competitors]
         place = self._place(words[0], words[-1])
@@ -76,13 +79,23 @@ class ConfusionNetwork:
         return Place(self._table, start, end, [each.unit for each in before], [each.unit for each in after])
 
 
-def _spread(table: Table, solution: Solution) -> float:
+def scale_of(task: Task, solution: Solution, table: Table) -> float:
     """By how much the best unit beats a middling one, on each of the solution's phones. Models differ much in that."""
     phones = [each for each in solution.segments if each.unit and each.end <= table.end]
     (starts, ends), end_of = table.spans.T, np.zeros(table.end, int)
     for each in phones:
         end_of[each.start : each.end if table.longest == 1 else each.start + 1] = each.end
-    scores = np.sort(table.g1[end_of[starts] > 0 if table.longest == 1 else end_of[starts] == ends], axis=1)
+    rows = end_of[starts] > 0 if table.longest == 1 else end_of[starts] == ends
+    scores = np.sort(table.g1[rows][:, _columns(task)], axis=1)
     middle = scores.shape[1] - 1 - np.isfinite(scores).sum(axis=1) // 2
-    spread = float(np.sum(scores[:, -1] - scores[np.arange(len(scores)), middle])) / max(len(phones), 1)
-    return spread if 0 < spread < np.inf else _USUAL_SPREAD
+    spread = float((scores[:, -1] - scores[np.arange(len(scores)), middle]).sum()) / max(len(phones), 1)
+    return spread / _USUAL_SPREAD if 0 < spread < np.inf else 1.0
+
+
+def _columns(task: Task) -> slice | np.ndarray:
+    """Of the table. Of triphones, each unit's first states are those that need no neighbours."""
+    if (topology := task.model.topology) is None:
+        return slice(None)
+    unit_of = np.array([topology.unit_of(state) for state in range(topology.n_states)])
+    of_units = [np.flatnonzero(unit_of == unit) for unit in range(len(task.model.units))]
+    return np.concatenate([states[: min(map(len, of_units))] for states in of_units])

@@ -7,11 +7,11 @@ through `asinh`, which is linear near zero and logarithmic beyond, so that no ou
 
 from collections.abc import Sequence
 from math import asinh, log, log1p
+from typing import NamedTuple
 
 import numpy as np
 
 from oasis.language.rules import is_wildcard
-from oasis.recognizer.background import units_by_frame
 from oasis.recognizer.confidence.candidates import Candidate
 from oasis.recognizer.confidence.competitors import WIDEST_LEAD, ConfusionNetwork, listed
 from oasis.recognizer.observation import Observation
@@ -24,41 +24,39 @@ _NEXT_TO = 0.7  # seconds
 _WIDEST_CONTRAST = 40.0  # dB; in more noise than that, a right word fits worse
 
 
+class _Segment(NamedTuple):
+    margin: float
+    language_score: float
+    frames: int
+    agreeing: float  # those in which the free phone loop has the same unit
+    background: float  # their probabilities, added up
+
+
 def evidence_for(
     task: Task, candidates: Sequence[Candidate], observation: Observation, network: ConfusionNetwork
 ) -> Evidence:
     """For the first of the candidates."""
     best, step, scale = candidates[0], task.model.front_end.step, network.scale
-    units, starts, ends, g1, language, _, penalised = map(np.array, zip(*best.solution.segments, strict=True))
-    free_so_far = np.append(0, np.cumsum(observation.free_scores))
-    margins = (g1 - task.penalty * penalised - free_so_far[ends] + free_so_far[starts]) / scale
-    free_units = units_by_frame(observation.free, task.model, len(observation.levels))
-    own_units = units.repeat(ends - starts)
-    under, seconds = (observation.loudest(task) - observation.levels) / 10, (ends - starts) * step
-
-    def fit(phones: slice | np.ndarray, frames: slice | np.ndarray) -> dict[str, float]:
-        own, count = margins[phones].tolist(), len(margins[phones])
-        return {
-            "margin": asinh(sum(own)),
-            "mean_margin": asinh(sum(own) / count),
-            "worst_margin": asinh(min(own)),
-            "agreement": float((own_units[frames] == free_units[frames]).mean()),
-            "language_score": asinh(language[phones].sum()),
-            "phone_count": log(count),
-            "phone_duration": log(10 * seconds[phones].sum() / count),
-            "brief_share": np.count_nonzero(seconds[phones] < _BRIEF) / count,
-            "background": float(observation.background[frames].mean()),
-        }
-
-    gaps = np.append(np.where(units == 0, margins, 0), 0)  # the last stands for what lies beyond both ends
+    segments, under = best.solution.segments, (observation.loudest(task) - observation.levels) / 10
+    own_units = np.repeat([each.unit for each in segments], [each.end - each.start for each in segments])
+    by_frame = observation.free_scores, own_units == observation.free_units, observation.background
+    in_segments = np.add.reduceat(by_frame, [each.start for each in segments], axis=1).T.tolist()
+    measured = [
+        _Segment(
+            (each.g1 - task.penalty * each.penalised - free) / scale, each.log_probability, each.end - each.start, *rest
+        )
+        for each, (free, *rest) in zip(segments, in_segments, strict=True)
+    ]
+    gaps = [0.0 if each.unit else own.margin for each, own in zip(segments, measured, strict=True)]
+    gaps.append(0.0)  # it stands for what lies beyond both ends
     words = []
     for at, (word, leads) in enumerate(zip(best.words, _leads(task, candidates, network), strict=True)):
         words.append(
-            fit(slice(word.first, word.stop), slice(word.start, word.end))
+            _fit(measured[word.first : word.stop], step)
             | leads
             | {
                 "gap_margin": asinh(min(gaps[word.first - 1], gaps[word.stop])),
-                "level": float(under[word.start : word.end].min().clip(0, 3)),
+                "level": min(max(float(under[word.start : word.end].min()), 0.0), 3.0),
                 "is_first": at == 0,
                 "is_last": at == len(best.words) - 1,
                 "is_filler": isinstance(word.label, Filler),
@@ -66,11 +64,11 @@ def evidence_for(
             }
         )
 
-    is_phone = own_units > 0
-    sentence = fit(units > 0, is_phone) if is_phone.any() else fit(slice(None), slice(None))
+    is_phone, margins = own_units > 0, sorted(word["mean_margin"] for word in words)
+    sentence = _fit([own for each, own in zip(segments, measured, strict=True) if each.unit] or measured, step)
     sentence |= _passed_over(observation, is_phone, under, step) | {
-        "pause_margin": asinh(gaps.sum()),
-        "usual_margin": float(np.median([word["mean_margin"] for word in words])),
+        "pause_margin": asinh(sum(gaps)),
+        "usual_margin": (margins[len(words) // 2] + margins[(len(words) - 1) // 2]) / 2,
         "word_count": log(len(words)),
         "wildcard_share": sum(each.end - each.start for each in best.words if is_wildcard(each.label))
         / sum(each.end - each.start for each in best.words),
@@ -81,6 +79,21 @@ def evidence_for(
         "has_vocabulary": task.model.calibration.vocabulary is not None and task.grammar is not None,
     }
     return Evidence(sentence, words)
+
+
+def _fit(segments: Sequence[_Segment], step: float) -> dict[str, float]:
+    (margins, language_scores, frames, agreeing, background), count = zip(*segments, strict=True), len(segments)
+    return {
+        "margin": asinh(sum(margins)),
+        "mean_margin": asinh(sum(margins) / count),
+        "worst_margin": asinh(min(margins)),
+        "agreement": sum(agreeing) / sum(frames),
+        "language_score": asinh(sum(language_scores)),
+        "phone_count": log(count),
+        "phone_duration": log(10 * step * sum(frames) / count),
+        "brief_share": sum([each * step < _BRIEF for each in frames]) / count,
+        "background": sum(background) / sum(frames),
+    }
 
 
 def _leads(task: Task, candidates: Sequence[Candidate], network: ConfusionNetwork) -> list[dict[str, float]]:

@@ -7,6 +7,8 @@ outside a rule's bounds are among the sentences, and have no meaning.
 """
 
 from collections.abc import Sequence
+from itertools import compress
+from math import exp
 
 import numpy as np
 
@@ -27,18 +29,19 @@ class Posteriors:
         self, candidates: Sequence[Candidate], log_odds: np.ndarray, sharpness: float, scale: float, exponent: float
     ) -> None:
         """log_odds: as the confidence model gives them. exponent: that of the grammar's probabilities."""
-        self._candidates, self._odds = candidates, np.exp(log_odds)
-        leads, scores = leads_of(candidates, scale), np.array([each.solution.score for each in candidates])
-        alike = np.array([[one.sound == other.sound for other in candidates] for one in candidates])
-        shares = 1 / (alike * np.exp(((scores - scores[:, None]) / max(exponent, 0.1)).clip(-50, 50))).sum(axis=1)
-        self._weights = shares * np.exp([-sharpness * leads[each.sound] for each in candidates])
+        self._candidates, self._odds, leads = candidates, np.exp(log_odds).tolist(), leads_of(candidates, scale)
+        self._weights = []
+        for one in candidates:
+            lags = [other.solution.score - one.solution.score for other in candidates if other.sound == one.sound]
+            share = 1 / sum([exp(min(lag / max(exponent, 0.1), 50)) for lag in lags])
+            self._weights.append(share * exp(-sharpness * leads[one.sound]))
 
     def of_meaning(self, candidate: Candidate) -> float:
         """The best free text has all of its sentence's probability, and others have less."""
         alike = [candidate.means(other) for other in self._candidates]
         best = self._candidates[alike.index(True)]
         lag = 0.0 if best.meaning.slots == candidate.meaning.slots else best.solution.score - candidate.solution.score
-        return self._share(alike) * float(np.exp(-lag))
+        return self._share(alike) * exp(-lag)
 
     def of_match(self) -> float:
         """What must reach the threshold. Nobody could tell homophones apart, so they count together."""
@@ -49,10 +52,14 @@ class Posteriors:
     def of_words(self, candidate: Candidate) -> list[float]:
         """Each word has only its own competitors against it, and no sentence at all."""
         words = [word for word in candidate.words if not isinstance(word.label, Filler)]
-        labels = np.array([word.label for word in words], object)
-        agree = [(labels == other.labels_at(words)) | candidate.means(other) for other in self._candidates]
-        against = self._odds[0] + self._odds[1:][self._candidates[0].places_at(words)]
-        return (self._weights @ np.array(agree) / (self._weights.sum() + against)).tolist()
+        said = [None if candidate.means(other) else other.labels_at(words) for other in self._candidates]
+        return [
+            self._share(
+                [not labels or labels[at] == word.label for labels in said], self._odds[0] + self._odds[1 + place]
+            )
+            for at, (word, place) in enumerate(zip(words, self._candidates[0].places_at(words), strict=True))
+        ]
 
-    def _share(self, counts: Sequence[bool]) -> float:
-        return float(self._weights @ np.array(counts) / (self._weights.sum() + self._odds.sum()))
+    def _share(self, counts: Sequence[bool], odds: float | None = None) -> float:
+        """odds: of the competitors that count, if not all."""
+        return sum(compress(self._weights, counts)) / (sum(self._weights) + (sum(self._odds) if odds is None else odds))

@@ -9,9 +9,10 @@ import numpy as np
 from rapidfuzz.distance import Levenshtein
 
 from oasis.errors import LexiconError
+from oasis.language.speech.prefix_tree import Units
 from oasis.model import Model
 from oasis.recognizer.confidence.candidates import Candidate
-from oasis.recognizer.confidence.competitors import WIDEST_LEAD, ConfusionNetwork, Units, in_a_row, listed
+from oasis.recognizer.confidence.competitors import WIDEST_LEAD, ConfusionNetwork, in_a_row, listed
 from oasis.search.compiled.competitors import LONGEST
 from oasis.sources.classifiers.confidence import Evidence
 from oasis.sources.sentences import ScoredText, Transcripts

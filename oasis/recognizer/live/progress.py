@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from oasis.recognizer.confidence.competitors import ConfusionNetwork
+from oasis.recognizer.confidence.competitors import scale_of
 from oasis.recognizer.task import Task
 from oasis.recognizer.utterance import Utterance
 from oasis.search.topology import in_units
@@ -23,7 +23,7 @@ def progress_of(task: Task, utterance: Utterance) -> Progress:
     path, n_phones = in_units(leader, task.model.topology), len(task.phones_of(leader))
     if not n_phones:
         return "outside"
-    scale = ConfusionNetwork(task, path, observation.table).scale
+    scale = scale_of(task, path, observation.table)
     loss = observation.free_scores.sum() - sum(each.g1 - task.penalty * each.penalised for each in leader.segments)
     if loss > _LOSS * n_phones * scale:
         return "outside"

@@ -26,6 +26,7 @@ _SHIPPED = {
     ShrinkingStacks,
 }
 _SHIPPED |= {Longest, LongestPerUnit, AntiPhoneFloor}
+_IDLE = Beam(np.inf), StackSize(2**31), SegmentFloor(-np.inf), ShrinkingStacks(0, 2**31), AntiPhoneFloor(-np.inf)
 
 _INTEGERS = ("by_segments", "by_frames", "room", "first_only", "depth_first", "anti_phone_shortest")
 _FLOATS = ("exponent", "penalty", "beam", "size", "floor", "first_size", "least_size", "shrinking", "anti_phone_floor")
@@ -45,9 +46,8 @@ def lacking(search: Search) -> str | None:
 
 def settings_of(search: Search, wanted: Wanted) -> np.ndarray:
     g2: Any = search.g2
-    rules: dict[type, Any] = {type(rule): rule for rule in (*search.pruning, *search.stopping)}
-    shrinking = rules.get(ShrinkingStacks, ShrinkingStacks(0, 2**31))
-    anti_phone = rules.get(AntiPhoneFloor, AntiPhoneFloor(-np.inf))
+    rules: dict[type, Any] = {type(rule): rule for rule in (*_IDLE, *search.pruning, *search.stopping)}
+    shrinking, anti_phone = rules[ShrinkingStacks], rules[AntiPhoneFloor]
     values = {
         "by_segments": type(g2) is SegmentMean,
         "by_frames": type(g2) is FrameMean,
@@ -56,9 +56,9 @@ def settings_of(search: Search, wanted: Wanted) -> np.ndarray:
         "room": room_for(wanted),
         "first_only": wanted == "first",
         "depth_first": isinstance(search.selection, DepthFirst),
-        "beam": rules.get(Beam, Beam(np.inf)).width,
-        "size": rules.get(StackSize, StackSize(2**31)).size,
-        "floor": max(rules.get(SegmentFloor, SegmentFloor(-np.inf)).floor, -1e300),  # -inf is always ruled out
+        "beam": rules[Beam].width,
+        "size": rules[StackSize].size,
+        "floor": max(rules[SegmentFloor].floor, -1e300),  # -inf is always ruled out
         "first_size": shrinking.first,
         "least_size": shrinking.least,
         "shrinking": shrinking.factor,
