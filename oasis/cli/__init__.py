@@ -9,7 +9,7 @@ _INTERRUPTED = 130
 
 
 def main() -> None:
-    gc.set_threshold(50_000, 20, 20)  # starting makes many objects and no garbage
+    gc.set_threshold(200_000)  # starting makes many objects and no garbage
     for name in _THREAD_COUNTS:
         os.environ.setdefault(name, "1")  # the matrices are small, so --jobs uses the cores better than threads do
     try:

@@ -1,3 +1,4 @@
+import gc
 import logging
 import os
 import re
@@ -111,6 +112,7 @@ def serve(
         from oasis.server.http.application import serving
 
         servers.append(serving(service, access, web.http, silences))
+    gc.set_threshold(2000)  # starting is over, and closed connections and old grammars leave cycles
     with suppress(KeyboardInterrupt):
         asyncio.run(service.run(servers))
 

@@ -12,8 +12,7 @@ from oasis.language.tokens import trimmed
 from oasis.sources.sentences import ScoredText
 from oasis.whisper.checkpoints import FineTuned, Published
 from oasis.whisper.network import Decoding, Network
-from oasis.whisper.spelling import letters_of
-from oasis.whisper.tokens import Tokens, spelled
+from oasis.whisper.tokens import Tokens, letters_of, spelled
 
 _latest = threading.local()  # each thread's last `Listening`: the confidence and calibration come back to it
 _AT_ONCE = 64  # tokens; each has a row as long as the vocabulary

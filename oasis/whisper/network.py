@@ -2,7 +2,6 @@
 
 import hashlib
 import os
-import tempfile
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import partial
@@ -112,6 +111,8 @@ def _sessions(checkpoint: Checkpoint, parts: Sequence[str], quantised: bool) -> 
 
 
 def _session(checkpoint: Checkpoint, part: str, cached: Path, quantised: bool) -> Any:
+    import tempfile
+
     if quantised:
         with suppress(Exception):  # it is missing or damaged, so it is built again
             return _opened(cached)
@@ -129,7 +130,8 @@ def _opened(path: Path) -> Any:
     threads = os.environ.get("OMP_NUM_THREADS", "")
     options.intra_op_num_threads = int(threads) if threads.isdecimal() else 0  # as NumPy does; 0 is every core
     options.add_session_config_entry("session.intra_op.allow_spinning", "0")
-    options.enable_mem_pattern = False  # it keeps a plan for every shape that it meets, so a server would grow
+    # Both only grow: with each new shape, and with each peak of a server's load.
+    options.enable_mem_pattern = options.enable_cpu_mem_arena = False
     return onnxruntime.InferenceSession(str(path), options, ["CPUExecutionProvider"])
 
 

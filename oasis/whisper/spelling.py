@@ -19,11 +19,6 @@ def written_forms(words: Sequence[str]) -> list[str]:
     return [form.replace(" %", "%") for form in forms]
 
 
-def letters_of(text: str) -> str:
-    """With the digits, but no case, spaces or marks."""
-    return "".join(character for character in text.casefold() if character.isalnum())
-
-
 def _parts(words: Sequence[str]) -> list[tuple[str, list[str]]]:
     """Runs of number words, of spelled letters, and of other words."""
     lower = [word.lower() for word in words]

@@ -40,3 +40,8 @@ def as_spoken(text: str) -> str:
     """How the second pass's own decoder writes: in lower case, and with no marks but a word's apostrophe."""
     kept = (mark if category(mark)[0] in "LMN" or mark == "'" else " " for mark in text.lower().replace("’", "'"))
     return " ".join(filter(None, (word.strip("'") for word in "".join(kept).split())))
+
+
+def letters_of(text: str) -> str:
+    """With the digits, but no case, spaces or marks."""
+    return "".join(character for character in text.casefold() if character.isalnum())

@@ -98,6 +98,7 @@ class SpokenGrammar(ListedLanguageModel):
         self.wildcards = {word for rule in spoken.values() for word in rule.wildcards}
         self._filling: Filling = Garbage(len(pronouncer.units))
         self.intents = {rules[name].name for name in active if rules[name].is_intent}
+        self.n_active = len(active)
         self._wider: list[SpokenGrammar] = []  # made on first use
         self._states: dict[Hashable, _State] = {}
         self._targets: dict[tuple[ParseStack, Word], _State] = {}

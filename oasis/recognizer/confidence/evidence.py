@@ -42,10 +42,8 @@ def evidence_for(
     by_frame = observation.free_scores, own_units == observation.free_units, observation.background
     in_segments = np.add.reduceat(by_frame, [each.start for each in segments], axis=1).T.tolist()
     measured = [
-        _Segment(
-            (each.g1 - task.penalty * each.penalised - free) / scale, each.log_probability, each.end - each.start, *rest
-        )
-        for each, (free, *rest) in zip(segments, in_segments, strict=True)
+        _Segment((each.g1 - task.penalty * each.penalised - free) / scale, language, each.end - each.start, *rest)
+        for each, (free, *rest), language in zip(segments, in_segments, _within_rule(task, best), strict=True)
     ]
     gaps = [0.0 if each.unit else own.margin for each, own in zip(segments, measured, strict=True)]
     gaps.append(0.0)  # it stands for what lies beyond both ends
@@ -79,6 +77,15 @@ def evidence_for(
         "has_vocabulary": task.model.calibration.vocabulary is not None and task.grammar is not None,
     }
     return Evidence(sentence, words)
+
+
+def _within_rule(task: Task, best: Candidate) -> list[float]:
+    """Each segment's log probability, less the choice among the active rules, so a new rule adds no doubt."""
+    scores = [each.log_probability for each in best.solution.segments]
+    choice = log(task.grammar.n_active) if task.grammar and task.grammar.n_active else 0.0
+    for at in (at for word in best.words if not isinstance(word.label, Filler) for at in range(word.first, word.stop)):
+        scores[at], choice = min(scores[at] + choice, 0.0), max(scores[at] + choice, 0.0)
+    return scores
 
 
 def _fit(segments: Sequence[_Segment], step: float) -> dict[str, float]:

@@ -16,7 +16,7 @@ from oasis.recognizer.confidence.competitors import WIDEST_LEAD, ConfusionNetwor
 from oasis.search.compiled.competitors import LONGEST
 from oasis.sources.classifiers.confidence import Evidence
 from oasis.sources.sentences import ScoredText, Transcripts
-from oasis.whisper.spelling import letters_of
+from oasis.whisper.tokens import letters_of
 
 _MOST_WAYS = 8  # to say the words that compete
 

@@ -148,6 +148,7 @@ class Endpointer:
 
     def partial(self) -> Result | None:
         """The words so far, if they have changed."""
+        self._catch_up()
         if (partial := self._utterance.partial()).text == self._words:
             return None
         self._words = partial.text

@@ -109,7 +109,8 @@ class Session:
     @property
     def due(self) -> int:
         """The time before which `push` only stores the samples."""
-        return min(self._tick_at, self._onset.heard + gate.HOP) if self._onset else self._tick_at
+        due = min(self._tick_at, self._onset.heard + gate.HOP) if self._onset else self._tick_at
+        return min(due, self._partial_at)
 
     def push(self, samples: np.ndarray) -> Iterator[Result]:
         self._buffer.add(samples)
@@ -120,6 +121,10 @@ class Session:
             if self._tick_at == now:
                 yield from self._tick(now, last=False)
                 self._plan()
+            elif self._partial_at == now:  # nothing is decided here, so asking for partials changes no result
+                self._scored.push(self._buffer.take(now))
+                if (partial := self.partial()) is not None:
+                    yield partial
         self._now = self._buffer.received
 
     def end(self) -> Iterator[Result]:
@@ -143,9 +148,13 @@ class Session:
     def _open(self) -> Endpointer | None:
         return self._endpointer if self._endpointer and self._endpointer.is_open else None
 
+    @property
+    def _partial_at(self) -> int:
+        return self._buffer.taken + _SHORT_INTERVAL if self._partials and self._open else self._tick_at
+
     def _plan(self) -> None:
         now = self._buffer.taken
-        is_urgent = (self._partials and self._endpointer) or (self._spotter and self._spotter.is_alert)
+        is_urgent = self._spotter and self._spotter.is_alert
         interval = _SHORT_INTERVAL if is_urgent else _WAKE_INTERVAL if self._wake_words else _INTERVAL
         deadline = min(self._end_of_stretch(), self._end_of_patience(), self._open.due() if self._open else np.inf)
         wait = min(interval, self._timeouts.end_silence * RATE, deadline - now, self._lacking())
@@ -153,9 +162,9 @@ class Session:
         self._tick_at: int = max(now + gate.HOP * round(max(wait, 0) / gate.HOP), soonest)
 
     def _tick(self, now: int, last: bool) -> Iterator[Result]:
-        self._now, heard = now, self._scored.n_samples
+        self._now = now
         self._scored.push(self._buffer.take(now), last)
-        if self._scored.n_samples > heard or last:
+        if self._scored.n_samples > self._looked or last:
             yield from self._look(last)
         if self._open and not last and min(self._open.due() - now, self._lacking()) <= _SOON:
             self._open.hear_out()
@@ -194,6 +203,7 @@ class Session:
         return max(time, self._buffer.taken + self._endpointer.lacking(time)) if self._endpointer.is_sounding else time
 
     def _look(self, last: bool) -> Iterator[Result]:
+        self._looked = self._scored.n_samples
         for spotted in self._spotter.look(last) if self._spotter else ():
             yield from self._wake(spotted)
         if self._endpointer:
@@ -236,7 +246,7 @@ class Session:
         return Result(**fields, _span=(self._origin + start / RATE, self._origin + self._now / RATE))
 
     def _begin_stretch(self) -> None:
-        self._scored = ScoredStream(self._model, self._gate, self._origin)
+        self._scored, self._looked = ScoredStream(self._model, self._gate, self._origin), 0
         self._spotter = self._wake_words and spotting.Spotter(self._wake_words, self._scored)
         self._await_speech(0)
 
