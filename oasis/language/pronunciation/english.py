@@ -162,6 +162,10 @@ def ways_to_say(token: str) -> list[str]:
     return [" ".join(filter(None, way)).replace(f" {S_ENDING}", "s") for way in ways]
 
 
+def is_english(word: str) -> bool:
+    return bool(_look_up(word.lower()))
+
+
 def _look_up(word: str) -> Variants:
     return _dictionary().get(word, ())
 

@@ -7,7 +7,7 @@ from itertools import product
 from oasis.errors import LexiconError
 from oasis.language import limits
 from oasis.language.pronunciation.bases import Base, in_phones, words_in
-from oasis.language.pronunciation.english import English, respelled
+from oasis.language.pronunciation.english import English, is_english, respelled
 from oasis.language.pronunciation.entries import Entries
 from oasis.language.pronunciation.ipa import FOREIGN_IPA
 from oasis.language.pronunciation.number_words import read_as_ordinal, read_out
@@ -19,6 +19,7 @@ _NUMBER = re.compile(r"((?<![\w.,])-?[0-9]+(?:[.,][0-9]{1,2})?(?![\w.,]*\w))")
 _UNSPACED = ("cmn", "ja", "yue")
 # These voices pass over a decimal point.
 _POINTS = {"cmn": "点", "ja": "点", "yue": "点", "ko": "점", "ne": "दशमलव"}
+_SHORTEST_LOAN = 5  # letters; shorter words are spelled like English ones by chance
 _IN_ASCII = re.compile(r"([A-Za-z']+|-?[0-9]+)")
 
 
@@ -29,7 +30,7 @@ class Espeak(Base):
 
     def __init__(self, language: str, is_trained: bool = False) -> None:
         """is_trained: a model has learned these pronunciations, so they stand however poor they are."""
-        self.language, self._voice = language, Voice(language)
+        self.language, self._voice, self._is_trained = language, Voice(language), is_trained
         self._known: dict[str, tuple[str, ...]] = {}  # the IPA of each reading of a word
         if not is_trained:
             require_extra(self._voice.code)
@@ -77,16 +78,24 @@ class Espeak(Base):
 
     def _learn(self, words: Sequence[str]) -> None:
         new = [word for word in distinct(words) if word not in self._known]
+        english = [word for word in new if self._may_be_english(word)]
+        as_english = dict(zip(english, Voice("en-us").transcribe(english) if english else (), strict=True))
         if self._voice.code in _UNSPACED:  # else Latin letters would be taken for pinyin
-            english = [word for word in new if word.isascii() and word[0].isalpha()]
-            self._known |= {word: (ipa,) for word, ipa in zip(english, Voice("en-us").transcribe(english), strict=True)}
+            self._known |= {word: (ipa,) for word, ipa in as_english.items()}
         readings = {
             word: readings_of(word, self._voice.code) if len(word) <= limits.WORD else []
             for word in new
             if word not in self._known
         }
         said = iter(self._voice.transcribe([reading for each in readings.values() for reading in each]))
-        self._known |= {word: distinct(filter(None, [next(said) for _ in each])) for word, each in readings.items()}
+        for word, each in readings.items():
+            self._known[word] = distinct(filter(None, [*(next(said) for _ in each), as_english.get(word)]))
+
+    def _may_be_english(self, word: str) -> bool:
+        """espeak-ng reads a loanword such as "timer" by the rules of the language, and people often do not."""
+        if self._voice.code in _UNSPACED:
+            return word.isascii() and word[0].isalpha()
+        return not self._is_trained and len(word) >= _SHORTEST_LOAN and is_english(word)
 
     def _parts(self, token: str, own: Entries) -> list[list[list[str]]]:
         """For each part of a token, the ways to say it, as words. A sign or a fraction is left to espeak-ng."""
