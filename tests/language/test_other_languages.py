@@ -32,8 +32,8 @@ def test_words_numbers_and_own_entries(tmp_path):
     assert german.pronounce("20%")[0] == german.pronounce("zwanzig")[0] + german.pronounce("Prozent")[0]
     assert german.pronounce("2.5")[0] == german.pronounce("zwei-Komma-fünf")[0]
     assert german.extended(tmp_path / "my.dict").pronounce("Licht") == (("L", "AY", "T"),)
-    taught = german.extended({"Siobhan": "schi-won", "Schule": "schule"})
-    assert list(filter(taught.belies_spelling, ["Siobhan", "Schule", "Haus"])) == ["Siobhan"]
+    taught = german.extended({"Caoimhe": "kwi-wa", "Schule": "schule"})
+    assert list(filter(taught.belies_spelling, ["Caoimhe", "Schule", "Haus"])) == ["Caoimhe"]
     german.save(tmp_path)
     assert Lexicon.load(tmp_path).pronounce("Schule") == german.pronounce("Schule")
     assert (letters := Lexicon.letters()).in_language("de") is letters
@@ -164,3 +164,9 @@ def test_training_takes_the_language_s_pronunciations(run, tmp_path, monkeypatch
     assert model.lexicon.language == "es" and {"CH", "TH"} <= set(model.units)
     recognizer = oasis.Recognizer(Grammar.from_phrases(["5", "8", "9"]), model=model, threshold=0)
     assert recognizer.recognize(tmp_path / "corpus" / "m1-ocho-120.wav").text == "8"
+
+
+def test_a_loanword_may_be_said_as_in_english_and_a_short_word_may_not():
+    dutch = Lexicon.english().in_language("nl")
+    assert {ways[1] for ways in dutch.pronounce("timer")} >= {"IY", "AY"}
+    assert "AY" not in {phone for ways in dutch.pronounce("die") for phone in ways}

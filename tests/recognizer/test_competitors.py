@@ -132,3 +132,15 @@ def test_homophones_share_their_probability_by_the_grammars_weights(weights, hmm
     assert [each.confidence for each in shared.alternatives] == pytest.approx(expected, abs=0.03)
     assert [word.confidence for word in shared.words] == pytest.approx([alone.confidence, expected[0]], abs=0.03)
     assert result(*names, weights=weights).confidence == shared.confidence
+
+
+def test_other_rules_leave_a_sentence_as_sure(speech):
+    def confidence(*others):
+        grammar = oasis.Grammar()
+        for at, sentence in enumerate(["dim the kitchen to forty", *others]):
+            grammar.add_rule(f"rule{at}", sentence)
+        return oasis.Recognizer(grammar, rescore="none").recognize(speech, RATE).confidence
+
+    alone = confidence()
+    assert confidence("stop", "go on", "what's up", "play some music") == pytest.approx(alone, abs=2e-4)
+    assert 0.5 < alone < 0.999

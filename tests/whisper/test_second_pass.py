@@ -5,16 +5,20 @@ import shutil
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 import oasis
+from oasis._support.attachments import Attachment
+from oasis._support.files import cache_folder
 from oasis.corpus import read_corpus
 from oasis.evaluation import ErrorRates
 from oasis.language import Lexicon
 from oasis.search import Table
 from oasis.whisper.listening import Listening
+from oasis.whisper.network import Network
 from oasis.whisper.second_pass import SecondPass
 
 RATE = 16000
@@ -186,3 +190,34 @@ def test_it_mends_errors_of_real_people(model, shared):
         return ErrorRates.of((clip, recognizer.recognize(clip.audio)) for clip in clips).error.percent
 
     assert error(model) < 0.75 * error(model.first_pass())
+
+
+@pytest.mark.parametrize("guide", ["dim the kitchen to forty", "dim a big kitchen to forty", "the to the to", "stop"])
+def test_drafts_change_nothing_of_its_own_reading(model, speech, guide, monkeypatch):
+    def own_reading():
+        listening = Listening(model.second_pass.network(), speech, "en")
+        listening.scores([guide])
+        return listening.own_reading()
+
+    drafted = own_reading()
+    monkeypatch.setattr(Listening, "_draft", lambda *_: ())
+    assert drafted.words == own_reading().words and drafted.words[1:] == "the kitchen to forty".split()
+
+
+def test_a_clear_clip_does_not_read_its_weights(speech, monkeypatch):
+    read, sizes = Attachment.read, []
+    monkeypatch.setattr(Attachment, "read", lambda self: (sizes.append(len(content := read(self))), content)[1])
+    assert oasis.Recognizer("lights").recognize(speech, RATE) and 0 < sum(sizes) < 10e6
+
+
+def test_a_cache_that_is_damaged_or_cannot_be_written_changes_nothing(model, speech, tmp_path, monkeypatch):
+    def frames(cache):
+        monkeypatch.setenv("OASIS_CACHE", str(cache))
+        return Listening(Network(model.second_pass.whisper), speech, "en").frames
+
+    usual = Listening(model.second_pass.network(), speech, "en").frames
+    (tmp_path / "cache").mkdir()
+    for graph in cache_folder().glob("*.onnx"):
+        Path(shutil.copy(graph, tmp_path / "cache")).with_suffix(".weights").write_bytes(bytes(5000))
+    (tmp_path / "file").touch()
+    assert np.array_equal(frames(tmp_path / "cache"), usual) and np.array_equal(frames(tmp_path / "file"), usual)

@@ -30,7 +30,7 @@ class Espeak(Base):
 
     def __init__(self, language: str, is_trained: bool = False) -> None:
         """is_trained: a model has learned these pronunciations, so they stand however poor they are."""
-        self.language, self._voice, self._is_trained = language, Voice(language), is_trained
+        self.language, self._voice = language, Voice(language)
         self._known: dict[str, tuple[str, ...]] = {}  # the IPA of each reading of a word
         if not is_trained:
             require_extra(self._voice.code)
@@ -95,7 +95,7 @@ class Espeak(Base):
         """espeak-ng reads a loanword such as "timer" by the rules of the language, and people often do not."""
         if self._voice.code in _UNSPACED:
             return word.isascii() and word[0].isalpha()
-        return not self._is_trained and len(word) >= _SHORTEST_LOAN and is_english(word)
+        return len(word) >= _SHORTEST_LOAN and is_english(word)
 
     def _parts(self, token: str, own: Entries) -> list[list[list[str]]]:
         """For each part of a token, the ways to say it, as words. A sign or a fraction is left to espeak-ng."""

@@ -93,3 +93,14 @@ def test_free_text_completes_a_sentence_and_other_talk_begins_none(text, wait, l
     call = np.pad(audio.load(say(text), 8000), (4000, 24000))
     [(_, seconds)] = timed(oasis.Recognizer(grammar, model=lights.model).listener(8000), call)
     assert seconds - np.flatnonzero(abs(call) > 0.01)[-1] / 8000 == pytest.approx(wait, abs=0.2)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_partials_change_no_result(lights, speech, seed):
+    rng = np.random.default_rng(seed)
+    samples = np.concatenate([np.pad(speech, (rng.integers(20_000, 30_000), 0)) for _ in range(3)])
+    samples = np.float32(samples + rng.normal(0, 0.003, len(samples)))
+    plain, results = (list(lights.stream(samples, 16000, partials=asked)) for asked in (False, True))
+    final = [result for result in results if result.status != "partial"]
+    assert len(results) > len(final) == 3 and [each.text for each in final] == [each.text for each in plain]
+    assert [each.confidence for each in final] == pytest.approx([each.confidence for each in plain], abs=2e-4)
