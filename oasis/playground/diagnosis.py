@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import islice, product
+from itertools import groupby, islice, product
 from typing import Literal
 
 import numpy as np
@@ -20,7 +20,6 @@ from oasis.recognizer.utterance import Utterance
 from oasis.recognizer.word_spans import WordSpan, words_in
 from oasis.results import Word
 from oasis.search.records import Filler
-from oasis.search.topology import in_units
 
 _MOST_COMPETITORS = 4  # of a word
 _MOST_WAYS = 8  # to say one
@@ -143,9 +142,8 @@ class Diagnosis:
         return sorted(near, key=lambda each: (round(each.lead, 2), each.kind == "sound"))[:_MOST_COMPETITORS]
 
     def _phones_in(self, first: int, stop: int) -> tuple[str, ...]:
-        free = in_units(self._pass.observation.free, self._model.topology).segments
-        inside = (each.unit for each in free if first <= (each.start + each.end) / 2 < stop)
-        return tuple(self._model.units[unit] for unit in inside if unit)
+        free = groupby(self._pass.observation.free_units[first:stop].tolist())
+        return tuple(self._model.units[unit] for unit, frames in free if unit and len(list(frames)) > 1)
 
     def _stretches(self, is_passed_over: np.ndarray) -> Iterator[Stretch]:
         """Each is heard again by itself, for its words."""
