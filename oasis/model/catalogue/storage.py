@@ -93,4 +93,5 @@ def _widened(array: np.ndarray, kind: np.dtype) -> np.ndarray:
 
 @functools.cache
 def _all_halves() -> np.ndarray:
-    return np.arange(1 << 16, dtype=np.uint16).view(np.float16).astype(np.float32)
+    with np.errstate(invalid="ignore"):  # Arm reports the NaNs among them
+        return np.arange(1 << 16, dtype=np.uint16).view(np.float16).astype(np.float32)
