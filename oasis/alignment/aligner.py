@@ -1,4 +1,8 @@
-"""From a recording and its transcript to the times of words and phones."""
+"""From a recording and its transcript to the times of words and phones.
+
+The phones of a free loop are compared with the whole transcript's. Where the two plainly agree, both are cut into
+chunks, so a missing page costs only its own chunk. Each is then searched with a language that may skip or add words.
+"""
 
 import os
 import tempfile

@@ -1,4 +1,7 @@
-"""Reads SRT and WebVTT subtitles."""
+"""Reads SRT and WebVTT subtitles.
+
+pysubs2 and `srt` can drop a cue's last line if it is a number, and webvtt-py drops cues that have no number.
+"""
 
 import logging
 import re

@@ -1,4 +1,7 @@
-"""A published Whisper as a sentence source."""
+"""A published Whisper as a sentence source.
+
+It scores each sentence in the ways that it would write it, such as "forty" and "40", in a window of at least 5 s.
+"""
 
 import functools
 import logging

@@ -134,7 +134,7 @@ def test_homophones_share_their_probability_by_the_grammars_weights(weights, hmm
     assert result(*names, weights=weights).confidence == shared.confidence
 
 
-def test_other_rules_leave_a_sentence_as_sure(speech):
+def test_rules_with_wildcards_leave_a_listed_sentence_as_sure(speech):
     def confidence(*others):
         grammar = oasis.Grammar()
         for at, sentence in enumerate(["dim the kitchen to forty", *others]):
@@ -142,5 +142,5 @@ def test_other_rules_leave_a_sentence_as_sure(speech):
         return oasis.Recognizer(grammar, rescore="none").recognize(speech, RATE).confidence
 
     alone = confidence()
-    assert confidence("stop", "go on", "what's up", "play some music") == pytest.approx(alone, abs=2e-4)
-    assert 0.5 < alone < 0.999
+    assert confidence("play ...", "search for ...", "add ... to my list") == pytest.approx(alone, abs=2e-4)
+    assert confidence("play jazz", "search for owls", "add eggs to my list") < alone - 1e-3

@@ -1,4 +1,7 @@
-"""Parses YAML or JSON into plain data whose strings know their place, and checks its shape."""
+"""Parses YAML or JSON into plain data whose strings know their place, and checks its shape.
+
+It reads PyYAML's events: `compose` would take 57 MB for each 200,000 values before any could be counted.
+"""
 
 import json
 import re

@@ -98,7 +98,9 @@ class SpokenGrammar(ListedLanguageModel):
         self.wildcards = {word for rule in spoken.values() for word in rule.wildcards}
         self._filling: Filling = Garbage(len(pronouncer.units))
         self.intents = {rules[name].name for name in active if rules[name].is_intent}
-        self.n_active = len(active)
+        called = (reachable([name], lambda name: spoken[name].outline.callees) for name in active if self.wildcards)
+        n_free = sum(any(spoken[name].wildcards for name in each) for each in called)
+        self.listed_share = 1 - n_free / len(active) if 0 < n_free < len(active) else 1.0  # of the active rules
         self._wider: list[SpokenGrammar] = []  # made on first use
         self._states: dict[Hashable, _State] = {}
         self._targets: dict[tuple[ParseStack, Word], _State] = {}

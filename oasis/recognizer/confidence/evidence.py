@@ -43,7 +43,7 @@ def evidence_for(
     in_segments = np.add.reduceat(by_frame, [each.start for each in segments], axis=1).T.tolist()
     measured = [
         _Segment((each.g1 - task.penalty * each.penalised - free) / scale, language, each.end - each.start, *rest)
-        for each, (free, *rest), language in zip(segments, in_segments, _within_rule(task, best), strict=True)
+        for each, (free, *rest), language in zip(segments, in_segments, _language_scores(task, best), strict=True)
     ]
     gaps = [0.0 if each.unit else own.margin for each, own in zip(segments, measured, strict=True)]
     gaps.append(0.0)  # it stands for what lies beyond both ends
@@ -79,12 +79,14 @@ def evidence_for(
     return Evidence(sentence, words)
 
 
-def _within_rule(task: Task, best: Candidate) -> list[float]:
-    """Each segment's log probability, less the choice among the active rules, so a new rule adds no doubt."""
+def _language_scores(task: Task, best: Candidate) -> list[float]:
+    """Of each segment. Rules with a wildcard are judged apart, so a listed sentence gets back what they took."""
     scores = [each.log_probability for each in best.solution.segments]
-    choice = log(task.grammar.n_active) if task.grammar and task.grammar.n_active else 0.0
+    if task.grammar is None or any(is_wildcard(word.label) for word in best.words):
+        return scores
+    owed = -log(task.grammar.listed_share)
     for at in (at for word in best.words if not isinstance(word.label, Filler) for at in range(word.first, word.stop)):
-        scores[at], choice = min(scores[at] + choice, 0.0), max(scores[at] + choice, 0.0)
+        scores[at], owed = min(scores[at] + owed, 0.0), max(scores[at] + owed, 0.0)
     return scores
 
 
