@@ -1,4 +1,4 @@
-"""The measuring sets, from ../shared/speech or the folder that OASIS_SPEECH names. See docs/benchmark-data.md."""
+"""The measuring sets, from ../shared/speech or the folder that OASIS_SPEECH names. See docs/benchmarks.md."""
 
 import argparse
 import importlib.util
@@ -32,7 +32,7 @@ def manifest(name: str) -> Path:
 
 def clips(name: str) -> list[Clip]:
     if not manifest(name).exists():
-        raise SystemExit(f"{manifest(name)}: no such set. docs/benchmark-data.md says how to make one.")
+        raise SystemExit(f"{manifest(name)}: no such set. docs/benchmarks.md says how to make one.")
     return read_corpus(manifest(name))
 
 

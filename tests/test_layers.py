@@ -1,4 +1,4 @@
-"""The package has the shape that docs/architecture.md shows: imports run one way, and the core stands alone."""
+"""Imports run one way, and the core stands alone."""
 
 import ast
 import importlib

@@ -1,4 +1,4 @@
-"""A model's folder: `model.json`, `arrays.npz`, `lexicon.json` and the card. `docs/architecture.md` has the format."""
+"""A model's folder: `model.json`, `arrays.npz`, `lexicon.json` and the card. `docs/training.md` has the format."""
 
 import hashlib
 import io

@@ -13,6 +13,7 @@ from oasis.errors import OasisError, UsageError
 from oasis.results import Result
 from oasis.server.clients import CLOSING_SECONDS, STOPPING_SECONDS, Busy, Client, Limits, Stopping
 from oasis.server.grammars import Grammars
+from oasis.server.memory import keep_trimming
 from oasis.server.metrics import Metrics
 
 _log = logging.getLogger(__name__)
@@ -67,6 +68,7 @@ class Service:
         loop, stopped = asyncio.get_running_loop(), asyncio.Event()
         async with AsyncExitStack() as stack:
             stack.callback(self._threads.shutdown, wait=False, cancel_futures=True)
+            stack.callback(asyncio.create_task(keep_trimming()).cancel)
             addresses = [await stack.enter_async_context(server) for server in servers]
             with suppress(NotImplementedError):  # Windows
                 for number in _STOP_SIGNALS:

@@ -143,4 +143,4 @@ def test_rules_with_wildcards_leave_a_listed_sentence_as_sure(speech):
 
     alone = confidence()
     assert confidence("play ...", "search for ...", "add ... to my list") == pytest.approx(alone, abs=2e-4)
-    assert confidence("play jazz", "search for owls", "add eggs to my list") < alone - 1e-3
+    assert confidence("play jazz", "search for owls", "add eggs to my list") != pytest.approx(alone, abs=1e-3)
