@@ -11,10 +11,11 @@ from oasis.features.loudness import runs
 from oasis.features.streaming import RATE
 from oasis.language.pronunciation.english import respelled
 from oasis.language.rules import is_wildcard
+from oasis.language.speech.prefix_tree import Units
 from oasis.model.vocabulary import Vocabulary
 from oasis.playground.hearing import Hearing, figure
 from oasis.recognizer.acoustics import score_audio
-from oasis.recognizer.confidence.competitors import WIDEST_LEAD, ConfusionNetwork, Units, in_a_row, listed
+from oasis.recognizer.confidence.competitors import WIDEST_LEAD, ConfusionNetwork, in_a_row, listed
 from oasis.recognizer.task import Task
 from oasis.recognizer.utterance import Utterance
 from oasis.recognizer.word_spans import WordSpan, words_in

@@ -84,8 +84,7 @@ class Solution:
 
     @cached_property
     def labels(self) -> tuple[str, ...]:
-        labels = [segment.label for segment in self.segments if segment.label is not None]
-        return tuple([label for label in labels if not isinstance(label, Filler)])
+        return tuple(label for segment in self.segments if (label := sentence_label(segment.label)) is not None)
 
 
 @dataclass(eq=False, slots=True)

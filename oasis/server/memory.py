@@ -9,6 +9,9 @@ _INTERVAL = 10.0  # seconds
 
 async def keep_trimming() -> None:
     """glibc keeps what each thread took at its busiest, so the process would grow with every new peak."""
-    while platform.libc_ver()[0] == "glibc":
+    if platform.libc_ver()[0] != "glibc":
+        return
+    trim = ctypes.CDLL(None).malloc_trim
+    while True:
         await asyncio.sleep(_INTERVAL)
-        await asyncio.to_thread(ctypes.CDLL(None).malloc_trim, 0)
+        await asyncio.to_thread(trim, 0)
