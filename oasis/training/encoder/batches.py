@@ -1,7 +1,7 @@
-"""Buckets examples by length, time-stretches each bucket to one length, and lays them on the 20 ms grid."""
+"""Buckets examples by length, and time-stretches each bucket to one length."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy import fft
@@ -10,7 +10,8 @@ from oasis.features.encoder import Encoder
 from oasis.features.spectra import MEL, MEL_FFT, POWER_FLOOR, mel_filters
 from oasis.training.data.augmentation import Surroundings
 from oasis.training.data.cuts import Cut
-from oasis.training.data.examples import AugmentedExample, ExampleSampler
+from oasis.training.data.examples import ExampleSampler
+from oasis.training.encoder.labels import Array, Labels, labels_of
 from oasis.training.encoder.teacher import Teacher
 
 _POOL = 384  # examples sorted together
@@ -33,23 +34,16 @@ class Bucket:
         return len(self.cuts) * self.n_frames // 2
 
 
-@dataclass(frozen=True)
-class Batch:
-    views: np.ndarray  # the encoder's input: (n_examples, n_frames, n_bands, ...)
-    units: list[np.ndarray]  # for each example
-    bounds: list[np.ndarray]  # in steps of 20 ms
-    targets: np.ndarray | None = None  # a teacher's, with the examples laid end to end
-    first: int = 0  # the step of the views at which the labels begin
-
-    @property
-    def steps(self) -> int:
-        """Those that have labels."""
-        return int(self.bounds[0][-1])
+class Batch(NamedTuple):
+    views: Array  # the encoder's input: (n_examples, n_frames, n_bands, 2)
+    labels: Labels
+    targets: Array | None  # a teacher's, with the examples laid end to end
+    first: int  # the step of the views at which the labels begin
 
 
-def buckets(examples: ExampleSampler, batch_frames: int, rng: np.random.Generator) -> list[Bucket]:
-    """One pool's worth, in random order."""
-    cuts = sorted((examples.draw(rng) for _ in range(_POOL)), key=lambda cut: cut.length)
+def buckets(examples: ExampleSampler, n_pools: int, batch_frames: int, rng: np.random.Generator) -> list[Bucket]:
+    """In random order."""
+    cuts = sorted((examples.draw(rng) for _ in range(n_pools * _POOL)), key=lambda cut: cut.length)
     groups = [[cuts[0]]]
     for cut in cuts[1:]:
         group = groups[-1]
@@ -67,7 +61,7 @@ def buckets(examples: ExampleSampler, batch_frames: int, rng: np.random.Generato
 
 
 def batch_of(
-    bucket: Bucket, examples: ExampleSampler, front_end: Encoder, teacher: Teacher | None, rng: np.random.Generator
+    examples: ExampleSampler, front_end: Encoder, teacher: Teacher | None, bucket: Bucket, rng: np.random.Generator
 ) -> Batch:
     in_stream = rng.random() < _STREAM_SHARE
     before, after = (CONTEXT_BEFORE, CONTEXT_AFTER) if in_stream else (0, 0)
@@ -80,18 +74,7 @@ def batch_of(
         power = np.abs(fft.rfft(example.windows() * _TAPER, MEL_FFT)) ** 2 @ mel_filters() + np.float32(POWER_FLOOR)
         views.append(masked(front_end.begin_normalising().push(power, True)[lead_in - before :], rng))
     targets = None if teacher is None else np.vstack([teacher.targets(cut, bucket.n_frames) for cut in bucket.cuts])
-    return Batch(np.stack(views), *on_the_grid(rendered), targets, before // 2)
-
-
-def on_the_grid(examples: Sequence[AugmentedExample]) -> tuple[list[np.ndarray], list[np.ndarray]]:
-    """The units of each, and their bounds."""
-    units, bounds = [], []
-    for example in examples:
-        steps = np.round(example.bounds / 2).astype(np.int64)
-        lasting = np.diff(steps) > 0
-        units.append(example.units[lasting])
-        bounds.append(np.append(steps[:-1][lasting], steps[-1]))
-    return units, bounds
+    return Batch(np.stack(views), labels_of(rendered, rng), targets, before // 2)
 
 
 def masked(views: np.ndarray, rng: np.random.Generator) -> np.ndarray:

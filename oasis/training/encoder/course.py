@@ -12,10 +12,11 @@ import torch
 from oasis.training.data.examples import ExampleSampler
 from oasis.training.data.records import TrainingData
 from oasis.training.encoder.architecture import Architecture
-from oasis.training.encoder.batches import Batch, Bucket, batch_of
-from oasis.training.encoder.fitting import Course, fit
+from oasis.training.encoder.batches import Batch, batch_of
+from oasis.training.encoder.fitting import LONG_TRAINING, Course, fit
 from oasis.training.encoder.muon import Muon
 from oasis.training.encoder.network import load_exported
+from oasis.training.encoder.rounds import Batches
 from oasis.training.encoder.teacher import Teacher
 from oasis.training.workspace import digest_of
 
@@ -25,7 +26,6 @@ LEARNING_RATE = 3e-3  # from random weights
 _WEIGHT_DECAY = 0.06
 _BATCH_FRAMES = 2400
 _UPDATE_STEPS = 4500  # 90 seconds of audio
-_LONG_TRAINING = 150  # hours; beyond it updates are twice as large, which halves the cost of the optimiser
 _MMI_FROM = 0.45
 
 
@@ -34,7 +34,7 @@ class Objective(NamedTuple):
 
     name: str  # of its checkpoints
     network: Callable[[Architecture], Any]
-    losses: Callable[[Any, Batch, np.ndarray | None, np.random.Generator], dict[str, torch.Tensor]]
+    losses: Callable[[Any, Batch, torch.Tensor | None], dict[str, torch.Tensor]]
     teacher: Teacher | None = None
     rooms: str | None = None  # a corpus of measured impulse responses
 
@@ -56,11 +56,8 @@ def fit_encoder(
     for name, arrays in (heads or {}).items():
         load_exported(getattr(network, name), arrays)
 
-    def losses(
-        bucket: Bucket, examples: ExampleSampler, bigram: np.ndarray | None, rng: np.random.Generator
-    ) -> dict[str, torch.Tensor]:
-        batch = batch_of(bucket, examples, architecture.front_end, objective.teacher, rng)
-        return objective.losses(network, batch, bigram, rng)
+    def batches(examples: ExampleSampler) -> Batches:
+        return partial(batch_of, examples, architecture.front_end, objective.teacher)
 
     def optimisers(threads: Executor) -> list[torch.optim.Optimizer]:
         matrices = [p for name, p in network.encoder.named_parameters() if p.ndim == 2 and name.endswith("weight")]
@@ -68,10 +65,16 @@ def fit_encoder(
         adam = torch.optim.AdamW(others, learning_rate, betas=(0.9, 0.98), weight_decay=0.01)
         return [Muon(matrices, learning_rate, _WEIGHT_DECAY, threads), adam]
 
-    update_steps = _UPDATE_STEPS * (2 if hours > _LONG_TRAINING else 1)
-    digest = digest_of(start or {})
     course = Course(
-        objective.name, digest, network, [network.encoder], losses, optimisers, _BATCH_FRAMES, update_steps, _MMI_FROM
+        name=objective.name,
+        start=digest_of(start or {}),
+        networks=[network],
+        batches=batches,
+        losses=partial(objective.losses, network),
+        optimisers=optimisers,
+        batch_frames=_BATCH_FRAMES,
+        update_steps=_UPDATE_STEPS * (2 if hours > LONG_TRAINING else 1),
+        mmi_from=_MMI_FROM,
     )
     data = replace(data, workspace=data.workspace.given(architecture, objective.teacher and objective.teacher.which))
     fit(course, data, hours, partial(ExampleSampler, data, hours, objective.rooms))

@@ -10,8 +10,10 @@ from torch.nn import functional
 from oasis.training.data.records import TrainingData, on_grid
 from oasis.training.encoder.architecture import Architecture
 from oasis.training.encoder.batches import Batch
+from oasis.training.encoder.device import on_device
 from oasis.training.encoder.hmm_mmi import hmm_mmi_gradient
-from oasis.training.encoder.losses import PHONE_BONUS, labelled_frames, neighbour_loss
+from oasis.training.encoder.labels import Labels
+from oasis.training.encoder.losses import PHONE_BONUS, labelled_frames, neighbour_loss, with_gradient
 from oasis.training.encoder.network import EncoderNetwork, Pointwise
 
 STATE_EXPONENT = 0.5  # under which sequence training runs: frames are not independent
@@ -44,30 +46,21 @@ class HmmObjective:
         log_priors = np.log(frames / frames.sum() / n_states).repeat(n_states)
         return cls(np.log(staying)[:, None].repeat(n_states, axis=1), log_priors.astype(np.float32))
 
-    def losses(
-        self, network: HmmNetwork, batch: Batch, bigram: np.ndarray | None, rng: np.random.Generator
-    ) -> dict[str, torch.Tensor]:
+    def losses(self, network: HmmNetwork, batch: Batch, bigram: torch.Tensor | None) -> dict[str, torch.Tensor]:
         frames = labelled_frames(network.encoder, batch)
-        neighbours = neighbour_loss(network.neighbours(frames), batch)
-        return self.state_losses(network.states(frames), batch, bigram) | {"neighbours": neighbours}
+        neighbours = neighbour_loss(network.neighbours(frames), batch.labels)
+        return self.state_losses(network.states(frames), batch.labels, bigram) | {"neighbours": neighbours}
 
-    def state_losses(self, logits: torch.Tensor, batch: Batch, bigram: np.ndarray | None) -> dict[str, torch.Tensor]:
-        log_states = functional.log_softmax(logits, dim=1)
-        labels = np.concatenate(list(map(self._state_labels, batch.units, batch.bounds)))
-        result = {"states": functional.nll_loss(log_states, torch.from_numpy(labels), reduction="sum")}
+    def state_losses(
+        self, logits: torch.Tensor, labels: Labels, bigram: torch.Tensor | None
+    ) -> dict[str, torch.Tensor]:
+        log_states, n_states = functional.log_softmax(logits, dim=1), self.self_loops.shape[1]
+        states = n_states * labels.step_units + (n_states * labels.progress).long()
+        result = {"states": functional.nll_loss(log_states, states.flatten(), reduction="sum")}
         if bigram is not None:
-            scores = STATE_EXPONENT * (log_states - torch.from_numpy(self.log_priors))
-            table = scores.detach().numpy().reshape(len(batch.units), batch.steps, -1)
-            gradient, loss = np.zeros_like(table), 0.0
-            entering = bigram * np.where(np.arange(len(bigram)) > 0, np.exp(PHONE_BONUS), 1)
-            for row, (units, bounds) in enumerate(zip(batch.units, batch.bounds, strict=True)):
-                loss += hmm_mmi_gradient(table[row], units, bounds, entering, np.exp(self.self_loops), gradient[row])
-            surrogate = (scores * torch.from_numpy(gradient).flatten(0, 1)).sum()
-            result["states-mmi"] = surrogate - surrogate.detach() + loss
+            scores = STATE_EXPONENT * (log_states - on_device(self.log_priors)).unflatten(0, states.shape)
+            entering = torch.cat([bigram[:, :1], bigram[:, 1:] * np.exp(PHONE_BONUS)], dim=1)
+            staying = torch.from_numpy(np.exp(self.self_loops))
+            loss, gradient = hmm_mmi_gradient(scores, labels.units, labels.bounds, entering, staying)
+            result["states-mmi"] = with_gradient(loss, scores, gradient)
         return result
-
-    def _state_labels(self, units: np.ndarray, bounds: np.ndarray) -> np.ndarray:
-        n_states, durations = self.self_loops.shape[1], np.diff(bounds)
-        segment = np.repeat(np.arange(len(units)), durations)
-        middles = np.arange(len(segment)) - bounds[segment] + 0.5
-        return n_states * units[segment] + (n_states * middles / durations[segment]).astype(np.int64)

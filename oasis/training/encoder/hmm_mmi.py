@@ -2,86 +2,95 @@
 
 from typing import NamedTuple
 
-import numpy as np
+import torch
+from torch.nn import functional
 
-from oasis.training import kernels
+from oasis.training.encoder.device import in_double_precision
 from oasis.training.encoder.mmi import SLACK
 
 
-class _Graph(NamedTuple):
-    """Nodes that each emit one state of the HMM."""
+class _Graphs(NamedTuple):
+    """One graph of units for each example. All have as many nodes, and a node with no frames is never reached."""
 
-    states: np.ndarray  # (n_nodes,)
-    windows: np.ndarray  # (n_nodes, 2): the frames [first, stop) in which a node may be occupied
-    arcs: np.ndarray  # (n_arcs, 2): from, to
-    weights: np.ndarray  # (n_arcs,)
-    initial: np.ndarray  # (n_nodes,)
-    final: np.ndarray
+    units: torch.Tensor  # (n_graphs, n_nodes)
+    first: torch.Tensor  # the frames [first, stop) in which a node may be occupied
+    stop: torch.Tensor
+    initial: torch.Tensor
+    final: torch.Tensor
+    follows: torch.Tensor  # (n_graphs, n_nodes, n_nodes): weights
 
 
 def hmm_mmi_gradient(
-    scores: np.ndarray,
-    units: np.ndarray,
-    bounds: np.ndarray,
-    bigram: np.ndarray,
-    staying: np.ndarray,
-    gradient: np.ndarray,
-) -> float:
-    """Returns the loss, and writes its derivative to `gradient`. Both stay 0 if no true path fits.
+    scores: torch.Tensor, units: torch.Tensor, bounds: torch.Tensor, bigram: torch.Tensor, staying: torch.Tensor
+) -> tuple[torch.Tensor, torch.Tensor]:
+    """The sum of the examples' losses, and its derivative. An example that no true path fits adds nothing.
 
-    scores, gradient: (n_steps, n_units * n_states). staying: (n_units, n_states) probabilities.
-    bigram: the weight of each unit after each. Its first row serves the start too.
+    scores: (n_examples, n_steps, n_units * n_states). staying: (n_units, n_states) probabilities.
+    units, bounds: as in `Labels`. bigram: the weight of each unit after each. Its first row serves the start too.
     """
-    odds = np.exp(np.maximum(scores - scores.max(axis=1, keepdims=True), -60), dtype=float)
-    in_order, everything = np.arange(len(units)), np.arange(len(bigram))
-    windows = np.stack([bounds[:-1] - SLACK, bounds[1:] + SLACK], axis=1)
-    follows = np.diag(bigram[units[:-1], units[1:]], 1)
-    true = _graph(units, windows, follows, bigram[0, units] * (in_order == 0), in_order == in_order[-1], staying)
-    log_true, true_occupancy = _occupancy(true, odds)
-    if log_true == -np.inf:
-        return 0.0
-    always = np.tile([0, len(odds)], (len(bigram), 1))
-    log_all, occupancy = _occupancy(_graph(everything, always, bigram, bigram[0], everything >= 0, staying), odds)
-    gradient[:] = occupancy - true_occupancy
-    return log_all - log_true
+    odds = in_double_precision(scores.detach() - scores.detach().amax(2, keepdim=True)).clamp(min=-60).exp()
+    bigram, staying, n_nodes = bigram.to(odds), staying.to(odds), max(units.shape[1], len(bigram))
+    true = _true_graphs(units.to(odds.device), bounds.to(odds.device), bigram, n_nodes)
+    both = _Graphs(*map(torch.cat, zip(true, _free_graphs(bigram, len(odds), odds.shape[1], n_nodes), strict=True)))
+    (log_true, log_all), (true_occupancy, occupancy) = (
+        each.chunk(2) for each in _occupancy(both, odds.repeat(2, 1, 1), staying)
+    )
+    fits = log_true.isfinite() & true_occupancy.sum((1, 2)).isfinite()
+    loss, gradient = (log_all - log_true).where(fits, 0), (occupancy - true_occupancy).where(fits[:, None, None], 0)
+    return loss.sum().to(scores), gradient.to(scores)
 
 
-def _graph(
-    units: np.ndarray,
-    windows: np.ndarray,
-    follows: np.ndarray,
-    initial: np.ndarray,
-    final: np.ndarray,
-    staying: np.ndarray,
-) -> _Graph:
-    """From a graph of units to one of their states. follows: (n, n) weights between the units."""
-    n_states = staying.shape[1]
-    nodes, stay = np.arange(len(units) * n_states), staying[units].ravel()
-    is_first, is_last = nodes % n_states == 0, nodes % n_states == n_states - 1
-    inner, (before, after) = nodes[~is_last], np.nonzero(follows)
-    last = nodes[is_last][before]
-    sources = np.concatenate([nodes, inner, last])
-    targets = np.concatenate([nodes, inner + 1, nodes[is_first][after]])
-    return _Graph(
-        states=n_states * units.repeat(n_states) + nodes % n_states,
-        windows=windows.repeat(n_states, axis=0),
-        arcs=np.stack([sources, targets], axis=1),
-        weights=np.concatenate([stay, 1 - stay[inner], (1 - stay[last]) * follows[before, after]]),
-        initial=initial.repeat(n_states) * is_first,
-        final=1.0 * (final.repeat(n_states) & is_last),
+def _true_graphs(units: torch.Tensor, bounds: torch.Tensor, bigram: torch.Tensor, n_nodes: int) -> _Graphs:
+    spare = (0, n_nodes - units.shape[1])
+    units, bounds = functional.pad(units, spare, value=-1), functional.pad(bounds, spare)
+    is_said, nodes, units = units >= 0, torch.arange(n_nodes, device=units.device), units.clamp(min=0)
+    return _Graphs(
+        units,
+        bounds[:, :-1] - SLACK,
+        (bounds[:, 1:] + SLACK) * is_said,
+        bigram[0, units] * (nodes == 0),
+        (nodes == is_said.sum(1, keepdim=True) - 1).to(bigram),
+        bigram[units[:, :-1], units[:, 1:]].diag_embed(1),
     )
 
 
-def _occupancy(graph: _Graph, odds: np.ndarray) -> tuple[float, np.ndarray]:
-    """The log of all paths' weight, and each state's share of it in each frame."""
-    times = np.arange(len(odds))[:, None]
-    emitted = odds[:, graph.states] * ((graph.windows[:, 0] <= times) & (times < graph.windows[:, 1]))
-    forward, backward = np.zeros((2, *emitted.shape))
-    forward[0], backward[-1], scales = graph.initial, graph.final, np.zeros(len(odds))
-    occupancy, emitted = np.zeros(odds.shape), np.ascontiguousarray(emitted)
-    if not kernels.graph_forward_backward(emitted, graph.arcs, graph.weights, forward, backward, scales):
-        return -np.inf, occupancy
-    if not (total := forward[-1] @ graph.final) > 1e-250:
-        return -np.inf, occupancy
-    np.add.at(occupancy.T, graph.states, (forward * backward / total).T)
-    return float(np.log(scales).sum() + np.log(total)), occupancy
+def _free_graphs(bigram: torch.Tensor, count: int, n_steps: int, n_nodes: int) -> _Graphs:
+    nodes, follows = torch.arange(n_nodes, device=bigram.device), functional.pad(bigram, (0, n_nodes - len(bigram)) * 2)
+    is_unit = nodes < len(bigram)
+    one = nodes * is_unit, 0 * nodes, n_steps * is_unit, follows[0], is_unit.to(bigram), follows
+    return _Graphs(*(each.expand(count, *each.shape) for each in one))
+
+
+def _occupancy(graphs: _Graphs, odds: torch.Tensor, staying: torch.Tensor) -> tuple[torch.Tensor, torch.Tensor]:
+    """The log of all paths' weight, and each state's share of it in each frame. Each node is a chain of states."""
+    n_states, times = staying.shape[1], torch.arange(odds.shape[1], device=odds.device)[:, None]
+    chain = torch.arange(n_states, device=odds.device)
+    states = (n_states * graphs.units[..., None] + chain).flatten(1)
+    stay, columns = staying.flatten()[states], states[:, None].expand(-1, len(times), -1)
+    is_open = (graphs.first[:, None] <= times) & (times < graphs.stop[:, None])
+    emitted = odds.gather(2, columns) * is_open.repeat_interleave(n_states, dim=2)
+
+    transitions = stay.diag_embed() + ((1 - stay) * (states % n_states < n_states - 1))[:, :-1].diag_embed(1)
+    transitions[:, n_states - 1 :: n_states, ::n_states] += (
+        1 - stay[:, n_states - 1 :: n_states, None]
+    ) * graphs.follows
+    initial = (graphs.initial[..., None] * (chain == 0)).flatten(1)
+    final = (graphs.final[..., None] * (chain == n_states - 1)).flatten(1)
+    log_total, shares = _forward_backward(emitted, transitions, initial, final)
+    return log_total, torch.zeros_like(odds).scatter_add_(2, columns, shares)
+
+
+def _forward_backward(
+    emitted: torch.Tensor, transitions: torch.Tensor, initial: torch.Tensor, final: torch.Tensor
+) -> tuple[torch.Tensor, torch.Tensor]:
+    """With Rabiner's scaling. The backward pass is the forward one in reversed time, so one loop makes both."""
+    both_ways = torch.cat([emitted, emitted.flip(1)]).transpose(0, 1)[:, :, None]
+    transitions, arriving, scales = torch.cat([transitions, transitions.mT]), [torch.cat([initial, final])[:, None]], []
+    for frame in both_ways[:-1]:
+        here = arriving[-1] * frame
+        scales.append(here.sum(2, keepdim=True))
+        arriving.append(torch.bmm(here / scales[-1], transitions))
+    forward, backward = torch.cat(arriving, dim=1).chunk(2)
+    through = forward * emitted * backward.flip(1)
+    totals = through.sum(2, keepdim=True)
+    return torch.cat(scales, dim=1)[: len(emitted)].log().sum((1, 2)) + totals[:, -1, 0].log(), through / totals

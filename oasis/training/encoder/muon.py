@@ -10,7 +10,7 @@ from typing import Any
 
 import torch
 
-from oasis.training.encoder.network import HAS_BFLOAT16
+from oasis.training.encoder.device import HAS_BFLOAT16
 
 _MOMENTUM = 0.93
 _NEWTON_SCHULZ = (3.4445, -4.7750, 2.0315)

@@ -9,14 +9,9 @@ from torch.nn import functional
 
 from oasis.features.pooling import Parts, pool, split_in_thirds, thirds_and_edges
 from oasis.training import kernels
+from oasis.training.encoder import device
 from oasis.training.encoder.architecture import Architecture
-
-STEP = 0.02  # seconds
-LONGEST = 24  # steps
-# Where the encoders and the decoder run. The heads and the losses use kernels, so they stay on the processor.
-DEVICE = torch.accelerator.current_accelerator(check_available=True) or torch.device("cpu")
-# Twice as fast; emulated, it is slower.
-HAS_BFLOAT16 = DEVICE.type == "cpu" and torch.cpu.get_capabilities().get("avx512_bf16", False)
+from oasis.training.encoder.labels import LONGEST
 
 
 class Pointwise(nn.Linear):
@@ -27,10 +22,10 @@ class Pointwise(nn.Linear):
 
 
 def linear(rows: torch.Tensor, weight: torch.Tensor, bias: torch.Tensor | None) -> torch.Tensor:
-    if torch.is_autocast_enabled("cpu") or not rows.is_cpu:
+    if torch.is_autocast_enabled(rows.device.type) or not (rows.is_cpu or device.HAS_BFLOAT16):
         return functional.linear(rows, weight, bias)
-    if HAS_BFLOAT16:
-        with torch.autocast("cpu", torch.bfloat16):
+    if device.HAS_BFLOAT16:
+        with device.in_bfloat16():
             return functional.linear(rows, weight, bias).float()
     return _Linear.apply(rows.flatten(0, -2), weight, bias).unflatten(0, rows.shape[:-1])
 
@@ -67,15 +62,13 @@ class EncoderNetwork(nn.Module):
 
     def forward(self, views: torch.Tensor) -> torch.Tensor:
         """(batch, n_frames, n_bands, 2) to (batch, n_frames / 2, width). Four must divide n_frames."""
-        with torch.autocast("cpu", torch.bfloat16, enabled=HAS_BFLOAT16):
-            maps = torch.relu(
-                self.second(torch.relu(self.first(views.to(self.first.weight.device).permute(0, 3, 1, 2))))
-            )
+        with device.in_bfloat16():
+            maps = torch.relu(self.second(torch.relu(self.first(views.permute(0, 3, 1, 2)))))
             local = maps.permute(0, 2, 3, 1).flatten(2)
             batch, steps, width = local.shape
             deep = self.deep(self.down(local.reshape(batch, steps // 2, 2 * width)))
             fine = self.fine(self.up(_normalise(deep)).reshape(batch, steps, -1) + self.skip(local))
-        return _normalise(fine.float()).cpu()
+        return _normalise(fine.float())
 
 
 class SegmentHead(nn.Module):
@@ -88,9 +81,9 @@ class SegmentHead(nn.Module):
         self.durations = nn.Parameter(torch.zeros(LONGEST + 1, hidden))
         self.output = Pointwise(hidden, outputs)
 
-    def forward(self, frames: torch.Tensor, spans: np.ndarray) -> torch.Tensor:
-        pooled = _Pool.apply(self.project(frames).unflatten(1, (5, -1)), spans, self.parts)
-        durations = functional.embedding(torch.from_numpy(spans[:, 1] - spans[:, 0]), self.durations)
+    def forward(self, frames: torch.Tensor, spans: torch.Tensor) -> torch.Tensor:
+        pooled = _pooled(self.project(frames).unflatten(1, (5, -1)), spans, self.parts)
+        durations = functional.embedding(spans[:, 1] - spans[:, 0], self.durations)
         return self.output(torch.relu(pooled + durations))
 
 
@@ -104,10 +97,10 @@ class SegmentalHeads(nn.Module):
         self.anti_phone = SegmentHead(width, anti_phone_hidden, 1)
         self.neighbours = Pointwise(width, 2 * n_units)  # the phones before and after: a training aid only
 
-    def frame_scores(self, log_states: torch.Tensor, spans: np.ndarray) -> torch.Tensor:
+    def frame_scores(self, log_states: torch.Tensor, spans: torch.Tensor) -> torch.Tensor:
         """What the frame source gives each unit on each span."""
         by_third = torch.cat([log_states[:, :1].expand(-1, 2), log_states], dim=1).unflatten(1, (-1, 3))
-        return _Pool.apply(by_third.transpose(1, 2), spans, split_in_thirds(LONGEST))
+        return _pooled(by_third.transpose(1, 2), spans, split_in_thirds(LONGEST))
 
 
 class SegmentalNetwork(SegmentalHeads):
@@ -138,6 +131,21 @@ def load_exported(module: nn.Module, arrays: Any) -> None:
 
 def _normalise(rows: torch.Tensor) -> torch.Tensor:
     return functional.layer_norm(rows, rows.shape[-1:])
+
+
+def _pooled(values: torch.Tensor, spans: torch.Tensor, parts: Parts) -> torch.Tensor:
+    return _Pool.apply(values, spans.numpy(), parts) if values.is_cpu else _pooled_by_lookup(values, spans, parts)
+
+
+def _pooled_by_lookup(values: torch.Tensor, spans: torch.Tensor, parts: Parts) -> torch.Tensor:
+    """`pool` for a GPU: each part is the difference of two rows in a table of prefix sums."""
+    _, n_parts, width = values.shape
+    sums = functional.pad(values.flatten(1).T, (1, 0)).cumsum(1).T.reshape(-1, width)  # quickest along the last axis
+    rows = device.on_device(np.hstack([parts.first, parts.stop]) * n_parts + np.tile(np.arange(n_parts), 2))
+    weights, durations = device.on_device(np.hstack([-parts.weight, parts.weight])), spans[:, 1] - spans[:, 0]
+    return functional.embedding_bag(
+        spans[:, :1] * n_parts + rows[durations], sums, mode="sum", per_sample_weights=weights[durations]
+    )
 
 
 class _Linear(torch.autograd.Function):

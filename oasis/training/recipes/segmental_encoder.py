@@ -17,13 +17,14 @@ from oasis.training.classifiers.perceptrons import as_half_precision
 from oasis.training.data.records import TrainingData
 from oasis.training.data.rooms import measured_rooms
 from oasis.training.encoder.architecture import Architecture
+from oasis.training.encoder.labels import LONGEST
 from oasis.training.encoder.teacher import TARGET_WIDTH, Teacher, check_teacher
 
 try:
     from oasis.training.encoder.course import LEARNING_RATE, Objective, fit_encoder
     from oasis.training.encoder.fitting import usual_hours
     from oasis.training.encoder.losses import losses
-    from oasis.training.encoder.network import LONGEST, SegmentalNetwork, exported
+    from oasis.training.encoder.network import SegmentalNetwork, exported
     from oasis.training.encoder.sources import heads_of, segmental_sources
     from oasis.training.second_pass.recipe import SecondPassSettings
 except ModuleNotFoundError as missing:

@@ -11,9 +11,11 @@ import torch
 
 from oasis.training.data.examples import ExampleSampler, Mixture
 from oasis.training.data.records import TrainingData
-from oasis.training.encoder.fitting import Course, fit
+from oasis.training.encoder.device import HAS_BFLOAT16
+from oasis.training.encoder.fitting import LONG_TRAINING, Course, fit
 from oasis.training.encoder.hmm import HmmObjective
-from oasis.training.encoder.network import HAS_BFLOAT16, STEP
+from oasis.training.encoder.labels import STEP
+from oasis.training.second_pass.batches import SecondPassBatches
 from oasis.training.second_pass.losses import SecondPassLosses
 from oasis.training.second_pass.network import HMM_STATES, SecondPassNetwork
 from oasis.training.workspace import digest_of
@@ -70,11 +72,16 @@ def fit_second_pass(
         )
     }
     hmm = None if heads == "segments" else HmmObjective.of(data, HMM_STATES, STEP)
-    losses = SecondPassLosses(network, anchor, tokenizer, languages, heads != "hmm", hmm)
-    name = f"second-pass-{heads}"
-    accelerated = network.encoder, network.decoder, anchor
     course = Course(
-        name, digest_of(start), network, accelerated, losses, optimisers, _BATCH_FRAMES, _UPDATE_STEPS, _MMI_FROM
+        name=f"second-pass-{heads}",
+        start=digest_of(start),
+        networks=[network, anchor],
+        batches=partial(SecondPassBatches, sizes.num_mel_bins, tokenizer, languages, hours),
+        losses=SecondPassLosses(network, anchor, heads != "hmm", hmm),
+        optimisers=optimisers,
+        batch_frames=_BATCH_FRAMES,
+        update_steps=_UPDATE_STEPS * (4 if hours > LONG_TRAINING else 1),
+        mmi_from=_MMI_FROM,
     )
     fit(course, data, hours, partial(ExampleSampler, data, hours, rooms, _MIXTURE))
     return network.float()

@@ -7,7 +7,8 @@ import torch
 from torch import nn
 from torch.nn import functional
 
-from oasis.training.encoder.network import HAS_BFLOAT16, Pointwise, SegmentalHeads, linear
+from oasis.training.encoder.device import in_bfloat16
+from oasis.training.encoder.network import Pointwise, SegmentalHeads, linear
 from oasis.whisper.files import Sizes
 
 WIDTH = 256  # of the frames that the heads read
@@ -60,13 +61,12 @@ class Encoder(nn.Module):
 
     def forward(self, mel: torch.Tensor) -> tuple[list[torch.Tensor], torch.Tensor]:
         """(batch, n_frames, n_bands) to each layer's rows, and those for the decoder: (batch, n_frames / 2, width)."""
-        mel = mel.to(self.conv1.weight.device)
-        with torch.autocast("cpu", torch.bfloat16, enabled=HAS_BFLOAT16):
+        with in_bfloat16():
             rows = functional.gelu(self.conv2(functional.gelu(self.conv1(mel.transpose(1, 2))))).transpose(1, 2)
             layers = [rows.contiguous() + self.embed_positions.weight[: rows.shape[1]]]
             for layer in self.layers:
                 layers.append(layer(layers[-1]))
-        return [rows.cpu() for rows in layers[1:]], self.layer_norm(layers[-1]).cpu()
+        return layers[1:], self.layer_norm(layers[-1])
 
 
 class _Decoder(nn.Module):
@@ -80,13 +80,12 @@ class _Decoder(nn.Module):
 
     def forward(self, tokens: torch.Tensor, heard: torch.Tensor, wanted: torch.Tensor) -> torch.Tensor:
         """The log probabilities of what follows the wanted tokens: (n_wanted, n_tokens)."""
-        tokens, heard, wanted = (each.to(self.embed_tokens.weight.device) for each in (tokens, heard, wanted))
-        with torch.autocast("cpu", torch.bfloat16, enabled=HAS_BFLOAT16):
+        with in_bfloat16():
             rows = self.embed_tokens(tokens).float() + self.embed_positions.weight[: tokens.shape[1]]
             for layer in self.layers:
                 rows = layer(rows, heard)
         logits = linear(self.layer_norm(rows[wanted]), self.embed_tokens.weight, None)
-        return functional.log_softmax(logits, dim=1).cpu()
+        return functional.log_softmax(logits, dim=1)
 
 
 class SecondPassNetwork(nn.Module):

@@ -18,7 +18,8 @@ from oasis.training.classifiers.perceptrons import as_half_precision
 from oasis.training.data.records import TrainingData
 from oasis.training.encoder.fitting import usual_hours
 from oasis.training.encoder.hmm import HmmObjective
-from oasis.training.encoder.network import STEP, exported
+from oasis.training.encoder.labels import STEP
+from oasis.training.encoder.network import exported
 from oasis.training.encoder.sources import segmental_sources
 from oasis.training.second_pass.course import HeadKinds, fit_second_pass
 from oasis.training.second_pass.network import HMM_STATES, SecondPassNetwork

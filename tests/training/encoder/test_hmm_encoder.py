@@ -5,6 +5,8 @@ import pytest
 
 pytest.importorskip("torch")
 
+import torch
+
 from oasis.training.encoder.hmm_mmi import hmm_mmi_gradient
 from oasis.training.encoder.mmi import SLACK
 
@@ -29,17 +31,25 @@ def brute_force(scores, units, bounds, bigram, staying):
     return np.log(everything / true)
 
 
+def found(*arrays):
+    return [each.numpy() for each in hmm_mmi_gradient(*map(torch.tensor, arrays))]
+
+
 def test_the_loss_equals_brute_force_and_its_gradient_the_differences():
     rng = np.random.default_rng(0)
-    scores, gradient = rng.normal(0, 1, (8, 4)), np.zeros((8, 4))
-    given = np.array([1, 0]), np.array([0, 1, 8]), rng.uniform(0.1, 2, (2, 2)), rng.uniform(0.2, 0.8, (2, 2))
-    loss = hmm_mmi_gradient(scores, *given, gradient)
-    assert loss == pytest.approx(brute_force(scores, *given), abs=1e-9)
+    scores, given = rng.normal(0, 1, (2, 8, 4)), (rng.uniform(0.1, 2, (2, 2)), rng.uniform(0.2, 0.8, (2, 2)))
+    units, bounds = np.array([[1, 0, -1], [0, 1, 1]]), np.array([[0, 1, 8, 8], [0, 2, 5, 8]])
+    loss, gradient = found(scores, units, bounds, *given)
+    each = (
+        brute_force(scores[0], units[0, :2], bounds[0, :3], *given),
+        brute_force(scores[1], units[1], bounds[1], *given),
+    )
+    assert loss == pytest.approx(sum(each), abs=1e-9)
     step = 1e-6 * rng.normal(0, 1, scores.shape)
-    moved = hmm_mmi_gradient(scores + step, *given, np.zeros_like(gradient))
+    moved, _ = found(scores + step, units, bounds, *given)
     assert moved - loss == pytest.approx((gradient * step).sum(), rel=1e-3)
 
 
 def test_more_states_than_frames_teach_nothing():
-    gradient, given = np.zeros((3, 4)), (np.array([1, 0]), np.array([0, 1, 3]), np.ones((2, 2)), np.full((2, 2), 0.5))
-    assert hmm_mmi_gradient(np.zeros((3, 4)), *given, gradient) == 0 and not gradient.any()
+    loss, gradient = found(np.zeros((1, 3, 4)), [[1, 0]], [[0, 1, 3]], np.ones((2, 2)), np.full((2, 2), 0.5))
+    assert loss == 0 and not gradient.any()

@@ -1,8 +1,11 @@
 import json
 import logging
+from collections import defaultdict
 from copy import deepcopy
 from dataclasses import replace
 from functools import partial
+from itertools import cycle
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -20,22 +23,23 @@ from oasis.training.data.augmentation import Surroundings
 from oasis.training.data.cuts import Cut
 from oasis.training.data.examples import ExampleSampler
 from oasis.training.encoder.architecture import Architecture
-from oasis.training.encoder.batches import Batch, on_the_grid
+from oasis.training.encoder.batches import Bucket
+from oasis.training.encoder.device import on_device
+from oasis.training.encoder.labels import labels_of
 from oasis.training.preparation import prepare
-from oasis.training.second_pass import losses, recipe
+from oasis.training.second_pass import batches, losses, recipe
 from oasis.training.second_pass.network import SecondPassNetwork
 from oasis.training.tuning.passes import weighed
 from oasis.training.workspace import Workspace
 from oasis.whisper.checkpoints import FineTuned, Published
 from oasis.whisper.listening import Listening
-from oasis.whisper.log_mel import PEAK, with_ending
 from oasis.whisper.network import Network
 
 
 @pytest.fixture
 def network(small_whisper, monkeypatch):
-    for module in "encoder", "second_pass":
-        monkeypatch.setattr(f"oasis.training.{module}.network.HAS_BFLOAT16", False)
+    monkeypatch.setattr("oasis.training.encoder.device.HAS_BFLOAT16", False)
+    monkeypatch.setattr("oasis.training.encoder.device.DEVICE", torch.device("cpu"))
     published = Published(small_whisper)
     network, weights = SecondPassNetwork(published.sizes, 5), recipe._weights_of(published, 5, has_heads=False)
     network.load_state_dict({name: torch.from_numpy(array) for name, array in weights.items()}, strict=False)
@@ -63,10 +67,11 @@ def test_what_is_stored_gives_the_frames_and_the_loss_of_training(network, small
     whisper = stored(network, small_whisper)
     running = Network(whisper, quantised)
     listening = Listening(running, speech, "en")
-    objective = losses.SecondPassLosses(network, None, running.tokenizer, {0: running.special("en")}, True, None)
+    maker = batches.SecondPassBatches(80, running.tokenizer, {0: running.special("en")}, 0, None)
+    texts = on_device(maker.texts([Cut(0, [], ("Dim", "the", "hall,", "Ann."))]))
     with torch.no_grad():
         frames, heard = network(torch.from_numpy(whisper.mel(speech).T[None]))
-        loss = objective._text_loss([Cut(0, [], ("Dim", "the", "hall,", "Ann."))], heard)["text"]
+        loss = losses.SecondPassLosses(network, None, True, None).text_loss(texts, heard)
     assert np.abs(listening.frames - frames[0].numpy()).mean() < tolerance / 5
     assert -listening.scores(["dim the hall ann"])[0].total == pytest.approx(float(loss), abs=2 * tolerance)
 
@@ -78,24 +83,28 @@ def examples(tones, work):
 
 def test_the_labels_of_a_wide_window_lie_on_their_sounds_and_the_background_beside_them(examples):
     rng, around = np.random.default_rng(0), Surroundings(70, 30, 0.5, at_once=True)
-    rendered = [losses._widened(examples.render(examples.draw(rng), 120, around, rng), around) for _ in range(60)]
-    is_speech = np.array([np.repeat(u > 0, np.diff(b)) for u, b in zip(*on_the_grid(rendered), strict=True)])
-    loudest = np.array([losses._view(each, 80, rng)[1:220:2].max(axis=1) for each in rendered])
+    rendered = [batches._widened(examples.render(examples.draw(rng), 120, around, rng), around) for _ in range(60)]
+    is_speech = labels_of(rendered, rng).step_units > 0
+    loudest = np.array([batches._view(each, 80, rng)[1:220:2].max(axis=1) for each in rendered])
     agreement = [np.corrcoef(np.roll(loudest, shift, 1).ravel(), is_speech.ravel())[0, 1] for shift in (0, -3, 3)]
     is_background = np.array([each.scene.is_background[1::2] for each in rendered])
     assert np.argmax(agreement) == 0 and not is_speech[:, :35].any() and not is_speech[:, -15:].any()
     assert 15 < is_background.any(axis=1).sum() < 40 and (is_background & is_speech).mean() < 0.01
 
 
-def test_the_anchor_costs_nothing_until_the_sound_or_the_weights_differ(network, examples):
-    rng, around = np.random.default_rng(0), Surroundings(10, 10, 0.5, at_once=True)
-    rendered = [losses._widened(examples.render(examples.draw(rng), 120, around, rng), around) for _ in range(6)]
-    objective = losses.SecondPassLosses(network, deepcopy(network.encoder), None, {}, True, None)
+def test_a_text_that_the_corpus_repeats_weighs_less():
+    cuts = cycle([Cut(0, [], words) for words in [("Yes",)] * 16 + [()] * 3 + [("rare",)]])
+    assert batches._text_weights(SimpleNamespace(draw=lambda _: next(cuts)), 20) == {"yes": 1 / 8}
+
+
+def test_the_anchor_costs_nothing_until_the_sound_or_the_weights_differ(network, small_whisper, examples, monkeypatch):
+    monkeypatch.setattr(batches, "ANCHORED_SHARE", 1)
+    rng, objective = np.random.default_rng(0), losses.SecondPassLosses(network, deepcopy(network.encoder), True, None)
+    maker = batches.SecondPassBatches(80, Published(small_whisper).tokenizer(), defaultdict(lambda: None), 0, examples)
+    batch = on_device(maker(Bucket([examples.draw(rng) for _ in range(6)], 120, 0), rng))
 
     def loss(clean):
-        views = np.stack([with_ending(losses._mel(each, 80, PEAK, clean)).T for each in rendered])
-        heard = network(torch.from_numpy(views))[1]
-        return objective._anchor_loss(heard, rendered, Batch(views, *on_the_grid(rendered))).item()
+        return objective(batch._replace(views=batch.clean) if clean else batch, None)["anchor"].item()
 
     assert loss(clean=True) < 1e-6 and loss(clean=False) > 0.1
     network.encoder.layers[0].fc2.weight.data *= 2
@@ -111,7 +120,7 @@ def trained(small_whisper, tones, work, tmp_path_factory):
         patch.setattr("oasis.training.second_pass.course._UPDATE_STEPS", 200)
         patch.setattr("oasis.training.second_pass.course._BATCH_FRAMES", 400)
         patch.setattr("oasis.training.second_pass.course._ENCODER_RATE", 3e-3)
-        patch.setattr(losses, "_ANCHORED_SHARE", 1e-9)  # these random weights know nothing worth keeping
+        patch.setattr(batches, "ANCHORED_SHARE", 0)  # these random weights know nothing worth keeping
         patch.setattr("oasis.training.pipeline.finished", lambda model, data: model)
         settings = {"hours": 0.01, "second_pass": {"whisper": str(small_whisper), "hours": 3.0}}
         model = train([tones], "segmental-encoder", lexicon=Lexicon.letters(), settings=settings, work=work)
