@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from oasis.errors import UsageError
@@ -47,3 +47,11 @@ def reporting_failure(path: Path) -> Iterator[None]:
         yield
     except OSError as error:
         raise UsageError(f"{path}: cannot write: {error.strerror or error}") from error
+
+
+def stamp_of(path: Path | None) -> str:
+    """It changes when the file does, and is empty if there is none."""
+    with suppress(OSError, ValueError):
+        if path and (status := path.stat()):
+            return f"{status.st_mtime_ns} {status.st_size}"
+    return ""

@@ -103,7 +103,7 @@ class Diagnosis:
 
     def _places(self) -> Iterator[Place]:
         best = self._candidates[0]
-        network = ConfusionNetwork(self._pass.task, best.solution, self._pass.observation.table)
+        network = self._pass.network_around(best.solution)
         spans = words_in(best.solution)
         timed = self._hearing.clock.words(best.solution, [0.0] * len(spans), 0.0)
         for word in self._hearing.best.words:  # free text has several in one span

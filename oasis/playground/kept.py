@@ -7,6 +7,7 @@ from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
 
+from oasis._support.files import stamp_of
 from oasis._support.outputs import write_file
 from oasis._support.text import read_text
 from oasis.corpus import Clip
@@ -81,11 +82,3 @@ class KeptClips:
             return Clip(self.manifest.with_name(name), text) if is_own else None
         except (ValueError, LookupError, TypeError, RecursionError):
             return None
-
-
-def stamp_of(path: Path | None) -> str:
-    """It changes when the file does."""
-    with suppress(OSError, ValueError):
-        if path and (status := path.stat()):
-            return f"{status.st_mtime_ns} {status.st_size}"
-    return ""

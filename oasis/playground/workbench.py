@@ -13,6 +13,7 @@ from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
+from oasis._support.files import stamp_of
 from oasis.corpus import Clip
 from oasis.errors import OasisError, UsageError
 from oasis.evaluation.error_rates import ErrorRates
@@ -24,7 +25,7 @@ from oasis.playground.diagnosis import Diagnosis
 from oasis.playground.drafts import Draft
 from oasis.playground.grammar_file import GrammarFile
 from oasis.playground.hearing import Hearing, figure
-from oasis.playground.kept import KeptClips, stamp_of
+from oasis.playground.kept import KeptClips
 from oasis.recognizer import Recognizer
 from oasis.recognizer.free_text import transcriber_of, why_no_free_text
 from oasis.results import Result

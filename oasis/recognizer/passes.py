@@ -101,9 +101,7 @@ class Pass:
         if self._outcome is None and self.best:
             task, rescoring = self.task, self.rescoring
             candidates = [Candidate.of(task, solution) for solution in self.solutions if solution.labels]
-            if (best := candidates[0].solution).segments not in self.networks:
-                self.networks[best.segments] = ConfusionNetwork(task, best, self.observation.table)
-            network = self.networks[best.segments]
+            network = self.network_around(candidates[0].solution)
             evidence = evidence_for(task, candidates, self.observation, network)
             if rescoring and (judged := rescoring.transcripts()):
                 from oasis.recognizer.confidence.transcript import with_transcripts  # a clear clip starts without it
@@ -111,6 +109,11 @@ class Pass:
                 evidence = with_transcripts(evidence, task.model, candidates[0], *judged, network)
             self._outcome = Outcome(candidates, evidence, network.scale)
         return self._outcome
+
+    def network_around(self, solution: Solution) -> ConfusionNetwork:
+        if solution.segments not in self.networks:
+            self.networks[solution.segments] = ConfusionNetwork(self.task, solution, self.observation.table)
+        return self.networks[solution.segments]
 
     def posteriors(self, log_odds: np.ndarray | None = None) -> Posteriors | None:
         """log_odds: of the competitors, if not those that its confidence model gives."""

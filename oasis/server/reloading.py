@@ -6,13 +6,14 @@ import time
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
+from oasis._support.files import stamp_of
 from oasis.errors import OasisError
 from oasis.recognizer import Recognizer
 
 _log = logging.getLogger(__name__)
 _SECONDS_BETWEEN_RETRIES = 2.0  # a broken edit may name a file that is not watched yet
 
-_Stamps = dict[Path, tuple[int, int] | None]  # modification time and size; None if they cannot be read
+_Stamps = dict[Path, str]  # modification time and size; None if they cannot be read
 
 
 class Reloading:
@@ -37,7 +38,7 @@ class Reloading:
                 if self._error:
                     self._stamps = stamps
                 else:
-                    self._stamps = {path: stamps.get(path) or _stamp(path) for path in self._files()}
+                    self._stamps = {path: stamps.get(path) or stamp_of(path) for path in self._files()}
             return self._recognizer
 
     def refresh(self) -> None:
@@ -60,12 +61,4 @@ class Reloading:
 
 
 def stamps_of(paths: Iterable[Path]) -> _Stamps:
-    return {path: _stamp(path) for path in paths}
-
-
-def _stamp(path: Path) -> tuple[int, int] | None:
-    try:
-        status = path.stat()
-    except OSError:
-        return None
-    return status.st_mtime_ns, status.st_size
+    return {path: stamp_of(path) for path in paths}

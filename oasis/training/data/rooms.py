@@ -8,7 +8,7 @@ from scipy import fft
 from oasis.corpus import read_corpus
 from oasis.errors import AudioError, CorpusError, UsageError
 from oasis.features.streaming import RATE
-from oasis.training.data.sound import faster, gain
+from oasis.training.data.sound import faster, fft_size, gain
 
 _OCTAVES = np.log2([125, 500, 2000, 8000])  # where the decay times are drawn
 _RT60 = (0.12, 1.1)  # seconds in which the reverberation falls by 60 dB
@@ -68,5 +68,5 @@ def impulse_response(rng: np.random.Generator) -> np.ndarray:
 def convolved(samples: np.ndarray, response: np.ndarray) -> np.ndarray:
     """As long as the samples: the recording stops while the room still rings."""
     response = response[: len(samples)]
-    size = fft.next_fast_len(len(samples) + len(response), real=True)
+    size = fft_size(len(samples) + len(response))
     return fft.irfft(fft.rfft(samples, size) * fft.rfft(response, size), size)[: len(samples)]

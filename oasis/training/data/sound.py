@@ -39,9 +39,15 @@ def colour(rng: np.random.Generator, depth: float) -> np.ndarray:
     return np.exp(rng.normal(0, depth / 2, len(_RIPPLES)) @ _RIPPLES)
 
 
+def fft_size(least: int) -> int:
+    """One of few, since a transform of a new size first makes its tables, which takes as long again."""
+    quarter = 1 << max(least.bit_length() - 3, 0)
+    return quarter * next(count for count in (4, 5, 6, 8) if quarter * count >= least)
+
+
 def filtered(samples: np.ndarray, response: np.ndarray) -> np.ndarray:
     """With no delay. response: a gain for each of `HERTZ`."""
-    size = fft.next_fast_len(len(samples) + len(HERTZ), real=True)
+    size = fft_size(len(samples) + len(HERTZ))
     gains = np.interp(np.linspace(0, HERTZ[-1], size // 2 + 1), HERTZ, response).astype(np.float32)
     return fft.irfft(fft.rfft(samples, size) * gains, size)[: len(samples)]
 

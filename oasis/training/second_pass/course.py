@@ -29,6 +29,7 @@ _ENCODER_RATE, _DECODER_RATE, _HEADS_RATE = 1e-4, 6e-5, 2e-3
 _KEPT_IN_THE_DECODER = ("embed_", "fc1", "fc2")
 _KEPT_IN_THE_ENCODER = ("embed_", "conv")
 _BATCH_FRAMES, _UPDATE_STEPS = 1300, 2600
+_LONG_UPDATE = 4  # times as large
 _MMI_FROM = 0.1
 _MIXTURE = Mixture(foreign=0.13, long=0.08)
 
@@ -60,8 +61,11 @@ def fit_second_pass(
         if HAS_BFLOAT16 and not weight.requires_grad and weight.ndim == 2 and "positions" not in name:
             weight.data = weight.data.bfloat16()  # once, and not for each batch
 
+    size = _LONG_UPDATE if hours > LONG_TRAINING else 1
+
     def optimisers(_: Executor) -> list[torch.optim.Optimizer]:
         groups = [{"params": weights, "lr": pace * rate} for rate, weights in rates.items()]
+        groups[0]["lr"] *= size**0.5  # the encoder's; at a higher rate the decoder would forget more
         return [torch.optim.AdamW(groups, betas=(0.9, 0.98), weight_decay=0.0, fused=True)]
 
     languages = {
@@ -80,7 +84,7 @@ def fit_second_pass(
         losses=SecondPassLosses(network, anchor, heads != "hmm", hmm),
         optimisers=optimisers,
         batch_frames=_BATCH_FRAMES,
-        update_steps=_UPDATE_STEPS * (4 if hours > LONG_TRAINING else 1),
+        update_steps=_UPDATE_STEPS * size,
         mmi_from=_MMI_FROM,
     )
     fit(course, data, hours, partial(ExampleSampler, data, hours, rooms, _MIXTURE))
