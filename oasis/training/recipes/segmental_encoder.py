@@ -30,6 +30,9 @@ try:
 except ModuleNotFoundError as missing:
     raise UsageError('training an encoder needs PyTorch: install OASIS with its "train" extra') from missing
 
+# Where tuning begins. A pause pays both segment classifiers at every step, so in noise they must not weigh much until
+# they are well trained: a longer word would be the cheaper reading.
+_EXPONENTS = {"phone": 1.0, ANTI_PHONE: 0.5, "frames": 0.6}
 _CONTINUING_RATE = 1.5e-3
 _ADAPTING_RATE = 2e-4  # low, so that the sounds which a few recordings lack are not forgotten
 
@@ -65,7 +68,8 @@ def train(data: TrainingData, settings: Settings) -> Model:
     heads = heads_of(start.fusion.sources) if start.units == data.units else None
     rate = LEARNING_RATE if heads is None else _ADAPTING_RATE if settings.adapt else _CONTINUING_RATE
     fitted = fit_encoder(data, objective, Architecture.of(start), hours, rate, start.front_end.arrays, heads)
-    return model_of(fitted, data, settings)
+    model = model_of(fitted, data, settings)
+    return model if heads is None else model.with_exponents({name: start.exponents[name] for name in _EXPONENTS})
 
 
 def model_of(network: SegmentalNetwork, data: TrainingData, settings: Settings) -> Model:
@@ -76,7 +80,7 @@ def model_of(network: SegmentalNetwork, data: TrainingData, settings: Settings) 
         units=data.units,
         lexicon=data.lexicon,
         front_end=replace(network.architecture.front_end, arrays=encoder),
-        fusion=Fusion(segmental_sources(network), {"phone": 1.0, ANTI_PHONE: 1.25, "frames": 0.25}),
+        fusion=Fusion(segmental_sources(network), dict(_EXPONENTS)),
         segmentation=Segmentation(LONGEST, anti_phone_floor=-3.5),
         search=Search(Product(0.9, -2.2), pruning=(Beam(float(settings.beam)), StackSize(500)), stopping=stopping),
         phone_search=Search(Product(0.7, -1.4), pruning=(Beam(8.0), StackSize(100)), stopping=stopping),
