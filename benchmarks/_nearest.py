@@ -14,12 +14,12 @@ from oasis.search.language import extensions
 _UNWRITTEN = 0.001  # what a word costs that the text lacks, so that the text's own spelling wins among homophones
 
 
-def nearest(task: Task, text: str) -> oasis.Result:
+def nearest(task: Task, text: str, most_edits: float = float("inf")) -> oasis.Result:
     """The sentence whose phones need the fewest edits, by Dijkstra's algorithm. Any way to say the text counts."""
     grammar, (phones, end), order = task.grammar, _phone_graph(task.model, text), count()
     written = set(words_of(text))
     queue, seen = [(0.0, next(order), 0, grammar.start(), ())], set()
-    while queue:
+    while queue and queue[0][0] < most_edits + 1:
         cost, _, node, state, labels = heapq.heappop(queue)
         if (node, state) in seen:
             continue

@@ -1,6 +1,7 @@
 """OASIS and its peers behind one interface: given the name of a set, each gives a function from samples to a result."""
 
 from collections.abc import Callable
+from pathlib import Path
 
 import numpy as np
 from _nearest import nearest
@@ -23,8 +24,12 @@ def ours(model: oasis.Model, threshold: float | None = None) -> System:
 
 
 def pocketsphinx(name: str) -> Recognize:
-    """With the settings that were tuned for the set."""
-    peer, grammar = tool("peer"), grammar_file(name, ".gram")
+    return pocketsphinx_with(grammar_file(name, ".gram"))
+
+
+def pocketsphinx_with(grammar: Path) -> Recognize:
+    """With the settings that were tuned for the grammar of that name."""
+    peer = tool("peer")
     decoder = peer.decoder_for(str(grammar), {})
 
     def recognize(samples: np.ndarray) -> oasis.Result:
