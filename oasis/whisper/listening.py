@@ -138,18 +138,28 @@ class Listening:
         """Runs the decoder on each prefix of these that it has not had. The empty one is the prompt."""
         new = sorted({each[:length] for each in prefixes for length in range(len(each) + 1)} - self._nodes.keys())
         for start in range(0, len(new), _AT_ONCE):
-            prompt = [] if self._nodes else self._prompt()
-            first, skipped = len(self._decoding), len(prompt[1:])
-            some = {prefix: first + skipped + at for at, prefix in enumerate(new[start : start + _AT_ONCE])}
-            parents = [-1, *range(first, first + skipped)] if prompt else []
-            parents += [some[p[:-1]] if p[:-1] in some else self._nodes[p[:-1]].number for p in some if p]
-            tokens = [*prompt, *(prefix[-1] for prefix in some if prefix)]
-            of_no_speech = [0] if prompt and self._punctuates else []
-            rows = self._decoding.extend(tokens, parents, [*range(skipped, len(tokens)), *of_no_speech])
-            self._nodes |= {p: _Node(some[p], row[: self._end + 1]) for p, row in zip(some, rows, strict=False)}
-            if prompt:
-                token = self._network.special("notimestamps") - 1
-                self.no_speech = float(rows[-1, token] if of_no_speech else rows[0, self._end])
+            self._extend(new[start : start + _AT_ONCE])
+
+    def _extend(self, prefixes: Sequence[Tokens]) -> None:
+        """In one call. The parent of each is a node already, or comes before it."""
+        tokens, parents, numbers = list[int](), list[int](), dict[Tokens, int]()
+        first = len(self._decoding)
+        for prefix in prefixes:
+            if prefix:
+                tokens.append(prefix[-1])
+                parents.append(numbers[prefix[:-1]] if prefix[:-1] in numbers else self._nodes[prefix[:-1]].number)
+            else:
+                tokens = self._prompt()
+                first = len(self._decoding)  # choosing the language has added a node
+                parents = [-1, *range(first, first + len(tokens) - 1)]
+            numbers[prefix] = first + len(tokens) - 1
+        # A published Whisper says "no speech" after the prompt's first token, and a second pass by ending at once.
+        wanted = [number - first for number in numbers.values()] + [0] * (() in numbers and self._punctuates)
+        rows = self._decoding.extend(tokens, parents, wanted)
+        self._nodes |= {p: _Node(numbers[p], row[: self._end + 1]) for p, row in zip(prefixes, rows, strict=False)}
+        if () in numbers:
+            no_speech = self._network.special("notimestamps") - 1
+            self.no_speech = float(rows[-1, no_speech] if self._punctuates else rows[0, self._end])
 
     def _score(self, tokens: Tokens, twins: Tokens) -> ScoredText:
         """Whisper is unsure of commas and capitals, which say nothing of the words. So a token is scored together with
