@@ -10,7 +10,6 @@ from oasis.training.data.examples import AugmentedExample
 
 STEP = 0.02  # seconds
 LONGEST = 24  # steps
-_PAUSE_SHARE = 0.3  # of the silent steps, those that are examples for the segment classifiers
 
 Array = Any  # NumPy's where the examples are made, and PyTorch's in the losses
 
@@ -56,11 +55,12 @@ def _on_the_grid(example: AugmentedExample) -> tuple[np.ndarray, np.ndarray]:
 def _spans(
     rows: Sequence[tuple[np.ndarray, np.ndarray]], n_steps: int, rng: np.random.Generator
 ) -> tuple[np.ndarray, np.ndarray]:
+    """Each silent step is a segment, as in the search. From a sample of them, pauses would get too low odds."""
     true, labels, false = [], [], []
     for row, (units, bounds) in enumerate(rows):
         spans, is_silent = np.stack([bounds[:-1], bounds[1:]], axis=1), np.repeat(units == 0, np.diff(bounds))
         fits = (units > 0) & (np.diff(bounds) <= LONGEST)
-        pauses = np.flatnonzero(is_silent & (rng.random(n_steps) < _PAUSE_SHARE))[:, None] + np.arange(2)
+        pauses = np.flatnonzero(is_silent)[:, None] + np.arange(2)
         true.append(np.vstack([spans[fits], pauses]) + row * n_steps)
         labels += [units[fits], np.zeros(len(pauses), int)]
         others = anti_phones(spans[units > 0], n_steps, LONGEST, STEP, n_steps * 3 // 4, rng)

@@ -23,16 +23,14 @@ from oasis.training.encoder.teacher import TARGET_WIDTH, Teacher, check_teacher
 try:
     from oasis.training.encoder.course import LEARNING_RATE, Objective, fit_encoder
     from oasis.training.encoder.fitting import usual_hours
-    from oasis.training.encoder.losses import losses
+    from oasis.training.encoder.losses import FRAME_EXPONENT, losses
     from oasis.training.encoder.network import SegmentalNetwork, exported
     from oasis.training.encoder.sources import heads_of, segmental_sources
     from oasis.training.second_pass.recipe import SecondPassSettings
 except ModuleNotFoundError as missing:
     raise UsageError('training an encoder needs PyTorch: install OASIS with its "train" extra') from missing
 
-# Where tuning begins. A pause pays both segment classifiers at every step, so in noise they must not weigh much until
-# they are well trained: a longer word would be the cheaper reading.
-_EXPONENTS = {"phone": 1.0, ANTI_PHONE: 0.5, "frames": 0.6}
+_EXPONENTS = {"phone": 1.0, ANTI_PHONE: 1.0, "frames": FRAME_EXPONENT}  # of sequence training; tuning begins there
 _CONTINUING_RATE = 1.5e-3
 _ADAPTING_RATE = 2e-4  # low, so that the sounds which a few recordings lack are not forgotten
 
