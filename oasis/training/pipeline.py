@@ -24,6 +24,7 @@ from oasis.training.align import given_boundaries
 from oasis.training.card import card_for
 from oasis.training.data.records import TrainingData
 from oasis.training.data.toneless import is_toneless
+from oasis.training.encoder.architecture import has_segmental_heads
 from oasis.training.learning_sources import fit_with_system
 from oasis.training.preparation import prepare
 from oasis.training.recipes import recipe_for
@@ -61,8 +62,8 @@ def train(
     if settings is None or isinstance(settings, Mapping):
         settings = changed_settings(recipe.Settings(), settings or {})
     start = _starting_model(getattr(settings, "start", None))
-    if start is None and getattr(settings, "keep_first_pass", False):
-        raise UsageError("keep_first_pass needs a model to start from")
+    if getattr(settings, "keep_first_pass", False) and (start is None or not has_segmental_heads(start)):
+        raise UsageError("keep_first_pass needs a model to start from, of the system segmental-encoder")
     clips = [
         [chunk for clip in read_corpus(corpus) for chunk in given_boundaries.in_chunks(clip)] for corpus in corpora
     ]
@@ -78,7 +79,8 @@ def train(
         for clip, fault in zip(data.clips, data.spectra.faults, strict=True):
             if fault and on_unreadable is not None:
                 on_unreadable(clip)
-        adapts = start is not None and start.units == data.units and settings.adapt and not sources
+        has_heads = start is not None and start.units == data.units and has_segmental_heads(start)
+        adapts = has_heads and settings.adapt and not sources
         if start is not None and settings.keep_first_pass:
             model = _kept(start, data, sources)
         elif start is not None and adapts:

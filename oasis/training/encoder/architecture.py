@@ -35,7 +35,12 @@ class Architecture:
             fine_width=len(arrays["skip.bias"]),
             taps=len(arrays["fine.taps"]),
         )
-        if not {"phone", ANTI_PHONE} <= sources.keys():  # then only the encoder can be kept
+        if not has_segmental_heads(model):  # then only the encoder can be kept
             return architecture
         phone_hidden, anti_phone_hidden = (len(sources[name].network.weight) for name in ("phone", ANTI_PHONE))
         return replace(architecture, phone_hidden=phone_hidden, anti_phone_hidden=anti_phone_hidden)
+
+
+def has_segmental_heads(model: Any) -> bool:
+    """An HMM over the same encoder has none."""
+    return {"phone", ANTI_PHONE, "frames"} <= model.fusion.sources.keys()

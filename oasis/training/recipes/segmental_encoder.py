@@ -16,7 +16,7 @@ from oasis.sources.tables.segmentation import Segmentation
 from oasis.training.classifiers.perceptrons import as_half_precision
 from oasis.training.data.records import TrainingData
 from oasis.training.data.rooms import measured_rooms
-from oasis.training.encoder.architecture import Architecture
+from oasis.training.encoder.architecture import Architecture, has_segmental_heads
 from oasis.training.encoder.labels import LONGEST
 from oasis.training.encoder.teacher import TARGET_WIDTH, Teacher, check_teacher
 
@@ -63,7 +63,7 @@ def train(data: TrainingData, settings: Settings) -> Model:
     if settings.start is None:
         return model_of(fit_encoder(data, objective, Architecture(), hours, LEARNING_RATE), data, settings)
     start: Any = Model.load(settings.start)
-    heads = heads_of(start.fusion.sources) if start.units == data.units else None
+    heads = heads_of(start.fusion.sources) if start.units == data.units and has_segmental_heads(start) else None
     rate = LEARNING_RATE if heads is None else _ADAPTING_RATE if settings.adapt else _CONTINUING_RATE
     fitted = fit_encoder(data, objective, Architecture.of(start), hours, rate, start.front_end.arrays, heads)
     model = model_of(fitted, data, settings)
