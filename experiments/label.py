@@ -1,16 +1,16 @@
 """Labels English clips that have no text, and keeps those on which two unrelated models agree.
 
-    python experiments/label.py MANIFEST OUTPUT [--whisper NAME] [--wav2vec2 NAME] [--batch N]
+    python experiments/label.py MANIFEST OUTPUT [--jobs N] [--most N]
 
 Whisper small writes the text. wav2vec 2.0 has no language model and misspells rare words, so the two are compared by
-their sounds. The labels are model-labelled. An interrupted run goes on. It needs `transformers`, and without a GPU it
-takes about as long as the audio on one core.
+their sounds. The labels are model-labelled. An interrupted run goes on. It needs `transformers`, and takes about a
+third of the audio's length on one core.
 """
 
 import argparse
 import json
 import os
-from collections.abc import Iterator, Sequence
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -24,53 +24,39 @@ from oasis.corpus import Clip, read_corpus
 from oasis.features.gate import Gate
 from oasis.features.streaming import RATE
 from oasis.language import Lexicon
-from oasis.training.encoder.device import DEVICE
-from oasis.whisper.checkpoints import LONGEST
+from oasis.whisper import files
+from oasis.whisper.checkpoints import LONGEST, Published
+from oasis.whisper.listening import Listening
+from oasis.whisper.network import Network
 from oasis.whisper.tokens import as_spoken
 
+WHISPER, WAV2VEC2 = "whisper-small", "facebook/wav2vec2-base-960h"
 MOST_DISTANCE = 0.12  # of the phones
-MOST_TOKENS = 60
-SORTED_TOGETHER = 8  # batches; wav2vec 2.0 cannot mask its padding, so a batch's clips must be about equally long
-PRECISION = torch.float32 if DEVICE.type == "cpu" else torch.float16
 
 
-class Teacher:
-    def __init__(self, name: str, kind: type) -> None:
-        self.processor = transformers.AutoProcessor.from_pretrained(name)
-        self.model = kind.from_pretrained(name, dtype=PRECISION).to(DEVICE)
+@cache
+def teachers() -> tuple[Network, transformers.Wav2Vec2Processor, transformers.Wav2Vec2ForCTC]:
+    processor = transformers.Wav2Vec2Processor.from_pretrained(WAV2VEC2)
+    return (
+        Network(Published(files.folder_of(WHISPER))),
+        processor,
+        transformers.AutoModelForCTC.from_pretrained(WAV2VEC2),
+    )
 
 
-@torch.inference_mode()
-def written_by(whisper: Teacher, batch: Sequence[np.ndarray]) -> list[str]:
-    mel = whisper.processor.feature_extractor(batch, sampling_rate=RATE, return_tensors="pt", device=DEVICE.type)
-    tokens = whisper.model.generate(mel.input_features.to(DEVICE, PRECISION), language="en", max_new_tokens=MOST_TOKENS)
-    return whisper.processor.batch_decode(tokens, skip_special_tokens=True)
-
-
-@torch.inference_mode()
-def spelled_by(wav2vec2: Teacher, batch: Sequence[np.ndarray]) -> list[str]:
-    samples = wav2vec2.processor(batch, sampling_rate=RATE, padding=True, return_tensors="pt").input_values
-    return wav2vec2.processor.batch_decode(wav2vec2.model(samples.to(DEVICE, PRECISION)).logits.argmax(dim=2).cpu())
-
-
-def samples_of(clip: Clip) -> np.ndarray:
+def heard_in(clip: Clip) -> dict[str, str]:
+    whisper, processor, wav2vec2 = teachers()
     try:
-        return Gate().push(clip.samples(RATE), last=True).samples
+        samples = Gate().push(clip.samples(RATE), last=True).samples
     except AudioError:
-        return np.empty(0, np.float32)
-
-
-def heard_in(clips: Sequence[Clip], whisper: Teacher, wav2vec2: Teacher, size: int) -> Iterator[dict[str, str]]:
-    """A clip that is unreadable, too short or too long gives nothing."""
-    for first in range(0, len(clips), size * SORTED_TOGETHER):
-        some = clips[first : first + size * SORTED_TOGETHER]
-        read = zip(some, Parallel(-1)(map(delayed(samples_of), some)), strict=True)
-        usable = sorted((pair for pair in read if RATE // 2 < len(pair[1]) <= LONGEST), key=lambda pair: len(pair[1]))
-        for at in range(0, len(usable), size):
-            batch = [samples for _, samples in usable[at : at + size]]
-            texts = zip(usable[at : at + size], written_by(whisper, batch), spelled_by(wav2vec2, batch), strict=True)
-            for (clip, _), written, spelled in texts:
-                yield {"audio": clip.audio.name, "whisper": written.strip(), "wav2vec2": as_spoken(spelled)}
+        samples = np.empty(0, np.float32)
+    if not RATE // 2 < len(samples) <= LONGEST:
+        return {"audio": clip.audio.name, "whisper": "", "wav2vec2": ""}
+    with torch.inference_mode():
+        logits = wav2vec2(processor(samples, sampling_rate=RATE, return_tensors="pt").input_values).logits[0]
+    spelled, listening = as_spoken(processor.decode(logits.argmax(dim=1))), Listening(whisper, samples, "en")
+    listening.scores([spelled])  # in one batch, which Whisper's own reading shares for as long as it agrees
+    return {"audio": clip.audio.name, "whisper": " ".join(listening.own_reading().words), "wav2vec2": spelled}
 
 
 def agree(written: str, spelled: str, lexicon: Lexicon) -> bool:
@@ -91,18 +77,16 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("manifest", type=Path)
     parser.add_argument("output", type=Path)
-    parser.add_argument("--whisper", default="openai/whisper-small", help="a name on Hugging Face, or a folder")
-    parser.add_argument("--wav2vec2", default="facebook/wav2vec2-base-960h", help="the same")
-    parser.add_argument("--batch", type=int, default=16, help="clips at once")
+    parser.add_argument("--jobs", type=int, default=-1)
+    parser.add_argument("--most", type=int, help="label only so many more clips")
     options = parser.parse_args()
-    whisper = Teacher(options.whisper, transformers.WhisperForConditionalGeneration)
-    wav2vec2 = Teacher(options.wav2vec2, transformers.Wav2Vec2ForCTC)
+    files.download(WHISPER)
     clips, log = read_corpus(options.manifest), options.output.with_suffix(".heard")
     with log.open("a+", encoding="utf-8", buffering=1) as file:
         file.seek(0)
         heard = {row["audio"]: row for row in map(json.loads, file)}
-        wanted = [clip for clip in clips if clip.audio.name not in heard]
-        for row in heard_in(wanted, whisper, wav2vec2, options.batch):
+        wanted = [clip for clip in clips if clip.audio.name not in heard][: options.most]
+        for row in Parallel(options.jobs, return_as="generator")(map(delayed(heard_in), wanted)):
             heard[row["audio"]] = row
             file.write(json.dumps(row) + "\n")
     lexicon, lines = Lexicon.english(), []
