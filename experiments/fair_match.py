@@ -3,7 +3,7 @@
     python -m experiments.fair_match ../shared/speech --work build/match [arabic] [english]
 
 Both systems have the same encoder, alignments, augmented examples, updates, tuning and decoder. All that is finished is
-kept in the work folder, so an interrupted run goes on. It takes about two hours of one core. The speeds are measured
+kept in the work folder, so an interrupted run goes on. It takes about three hours of one core. The speeds are measured
 anew each time, so run it once more while nothing else runs.
 """
 
