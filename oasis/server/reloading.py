@@ -13,7 +13,7 @@ from oasis.recognizer import Recognizer
 _log = logging.getLogger(__name__)
 _SECONDS_BETWEEN_RETRIES = 2.0  # a broken edit may name a file that is not watched yet
 
-_Stamps = dict[Path, str]  # modification time and size; None if they cannot be read
+_Stamps = dict[Path, str]
 
 
 class Reloading:

@@ -22,8 +22,7 @@ def mmi_gradient(
     units, bounds: as in `Labels`. bigram: (n_units, n_units) probabilities, with 1 for silence after silence.
     """
     scores = table.detach().requires_grad_()
-    with torch.enable_grad():
-        log_true = _numerator(scores, units, bounds, bigram)
+    log_true = _numerator(scores, units, bounds, bigram)
     (true_occupancy,) = torch.autograd.grad(log_true.sum(), scores)
     # Every path has as many steps. So with the true paths' mean taken from each, the sum stays within range.
     durations = torch.arange(1, table.shape[2] + 1, device=table.device)[:, None]

@@ -48,10 +48,12 @@ def fit_second_pass(
     torch.manual_seed(data.seed)
     network = SecondPassNetwork(sizes, len(data.units))
     network.load_state_dict({name: torch.from_numpy(array) for name, array in start.items()}, strict=False)
-    rates: dict[float, list[torch.Tensor]] = {_ENCODER_RATE: [], _DECODER_RATE: [], _HEADS_RATE: []}
+    size = _LONG_UPDATE if hours > LONG_TRAINING else 1
+    encoder_rate = _ENCODER_RATE * size**0.5  # the decoder's stays, or it would forget more
+    rates: dict[float, list[torch.Tensor]] = {encoder_rate: [], _DECODER_RATE: [], _HEADS_RATE: []}
     for name, weight in network.named_parameters():
         rate, kept = {
-            "encoder": (_ENCODER_RATE, _KEPT_IN_THE_ENCODER),
+            "encoder": (encoder_rate, _KEPT_IN_THE_ENCODER),
             "decoder": (_DECODER_RATE, _KEPT_IN_THE_DECODER),
         }.get(name.partition(".")[0], (_HEADS_RATE, ()))
         if weight.requires_grad_(not any(part in name for part in kept)).requires_grad:
@@ -61,11 +63,8 @@ def fit_second_pass(
         if HAS_BFLOAT16 and not weight.requires_grad and weight.ndim == 2 and "positions" not in name:
             weight.data = weight.data.bfloat16()  # once, and not for each batch
 
-    size = _LONG_UPDATE if hours > LONG_TRAINING else 1
-
     def optimisers(_: Executor) -> list[torch.optim.Optimizer]:
         groups = [{"params": weights, "lr": pace * rate} for rate, weights in rates.items()]
-        groups[0]["lr"] *= size**0.5  # the encoder's; at a higher rate the decoder would forget more
         return [torch.optim.AdamW(groups, betas=(0.9, 0.98), weight_decay=0.0, fused=True)]
 
     languages = {
